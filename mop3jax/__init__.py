@@ -1,0 +1,1 @@
+"""Multi-objective optimization of yes/no decisions, on JAX."""

@@ -1,0 +1,1 @@
+"""Production plants in exact arithmetic. Nothing here imports JAX."""

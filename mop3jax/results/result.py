@@ -1,0 +1,73 @@
+"""The outcome of a search."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from mop3jax.plants.model import Job, Plant
+
+Sense = Literal["min", "max"]
+Stopped = Literal["evaluations", "seconds", "target", "stalled", "interrupted"]
+
+
+class Objective(NamedTuple):
+    name: str
+    sense: Sense
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A point of the front, with the repaired string that reaches it."""
+
+    objectives: tuple[float, ...]
+    bits: str
+    jobs: tuple[Job, ...] | None = None  # plants only
+    violation: float = 0.0  # above zero only when no feasible string was found
+
+
+class Snapshot(NamedTuple):
+    """A seed's front after so many evaluations, thinned to at most 64 points."""
+
+    evaluations: int
+    front: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One seed's search. `front` is points x objectives, in the objectives' own senses."""
+
+    seed: int
+    evaluations: int
+    final_front_at: int  # the evaluation that last changed the front
+    stopped: Stopped
+    front: np.ndarray
+    invalid: int = 0  # evaluations that gave NaN or infinity
+    violation: float = 0.0  # that of its front
+    history: tuple[Snapshot, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """All seeds' runs, and the non-dominated solutions among them."""
+
+    problem: str
+    method: str
+    objectives: tuple[Objective, ...]
+    solutions: tuple[Solution, ...]
+    runs: tuple[Run, ...]
+    seconds: dict[str, float]  # "compile" and "search"
+    version: str
+    settings: dict[str, Any] = field(default_factory=dict)
+    plant: Plant | None = None
+    certificate: dict[str, Any] | None = None
+
+    @property
+    def senses(self) -> tuple[Sense, ...]:
+        return tuple(objective.sense for objective in self.objectives)
+
+    @property
+    def front(self) -> np.ndarray:
+        """The objectives of `solutions`: points x objectives."""
+        points = [solution.objectives for solution in self.solutions]
+        return np.array(points, dtype=float).reshape(-1, len(self.objectives))
