@@ -1,0 +1,1 @@
+"""Results for people: tables, the page and plans. Nothing here imports JAX."""

@@ -1,0 +1,70 @@
+"""Rows as CSV or xlsx, in which a name is never taken for a formula."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, BinaryIO, NamedTuple
+
+from mop3jax.reports.text import Cell, visible
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class Sheet(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+def write_csv(sheet: Sheet, file: BinaryIO) -> None:
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(map(_csv_cell, row) for row in [sheet.header, *sheet.rows])
+    text = buffer.getvalue()
+    # Excel reads UTF-8 only after a byte-order mark; other programs prefer none.
+    file.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+
+def write_xlsx(sheets: Iterable[Sheet], file: BinaryIO) -> None:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    for title, header, rows in sheets:
+        page = book.create_sheet(title)
+        page.freeze_panes = "A2"
+        page.print_title_rows = "1:1"
+        page.sheet_properties.pageSetUpPr.fitToPage = True
+        page.page_setup.fitToHeight = 0
+        page.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
+        for at, name in enumerate(header):
+            longest = max((len(t) for row in rows if isinstance(t := row[at], str)), default=8)
+            width = min(60, max(longest + 2, len(name) + 5))
+            page.column_dimensions[get_column_letter(at + 1)].width = width
+        titles = [_xlsx_cell(page, name) for name in header]
+        for cell in titles:
+            cell.font = Font(name="Calibri", size=11, bold=True)
+        page.append(titles)
+        for row in rows:
+            page.append([_xlsx_cell(page, value) for value in row])
+    book.save(file)
+
+
+def _csv_cell(value: Cell) -> str:
+    if not isinstance(value, str):
+        return f"{float(value):.15g}"
+    # CSV has no types: a leading apostrophe is the one way to keep a spreadsheet from computing.
+    return ("'" if value.lstrip().startswith(_FORMULA_STARTS) else "") + visible(value)
+
+
+def _xlsx_cell(page: Any, value: Cell) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if not isinstance(value, str):
+        return float(value) if isinstance(value, Fraction) else value
+    cell = WriteOnlyCell(page, visible(value))
+    cell.data_type = "s"
+    if value.startswith(_FORMULA_STARTS):
+        cell.quotePrefix = True  # it stays text when someone edits the cell, too
+    return cell

@@ -1,0 +1,76 @@
+"""What the terminal and the page both say about the runs and the proof."""
+
+from collections import Counter
+
+from mop3jax.reports.text import counted, number
+from mop3jax.results.result import Result
+
+STOPS = {
+    "evaluations": "used the evaluation budget",
+    "seconds": "reached the time limit",
+    "target": "reached the target",
+    "stalled": "stopped improving",
+    "interrupted": "interrupted",
+}
+
+
+def describe_front(result: Result) -> str:
+    found = counted(len(result.solutions), "plan" if result.plant else "point")
+    return f"{found} on the front" if len(result.objectives) > 1 else "the best value found"
+
+
+def describe_runs(result: Result) -> list[str]:
+    """How the seeds stopped, and what they cost."""
+    if not result.runs:
+        return []
+    stops = Counter(STOPS[run.stopped] for run in result.runs)
+    how = ", ".join(stop if len(stops) == 1 else f"{n} {stop}" for stop, n in stops.most_common())
+    evaluations = counted(sum(run.evaluations for run in result.runs), "evaluation")
+    search, compiling = (result.seconds.get(part, 0.0) for part in ("search", "compile"))
+    return [
+        f"{result.method}, {counted(len(result.runs), 'seed')}: {how}. "
+        f"{evaluations} in {search:.2f} s, and {compiling:.1f} s of compiling."
+    ]
+
+
+def describe_trouble(result: Result) -> list[str]:
+    """Invalid evaluations and infeasibility, if there were any."""
+    lines = []
+    if invalid := sum(run.invalid for run in result.runs):
+        lines.append(f"Left out: {counted(invalid, 'evaluation')} that gave NaN or infinity.")
+    if violation := max((solution.violation for solution in result.solutions), default=0.0):
+        lines.append(
+            "No feasible solution was found: these points violate the constraints least, "
+            f"by {number(violation)}."
+        )
+    elif infeasible := sum(run.violation > 0 for run in result.runs):
+        lines.append(f"{counted(infeasible, 'seed')} found no feasible solution.")
+    return lines
+
+
+def describe_certificate(result: Result) -> list[str]:
+    """What the exact solver proved and changed."""
+    certificate = result.certificate
+    if certificate is None:
+        return []
+    if certificate.get("proved"):
+        lines = ["Proved: no plan is better than these, and none is missing."]
+    elif certificate.get("stopped") == "interrupted":
+        lines = ["Not proved: the exact solver was interrupted."]
+    else:
+        lines = ["Not proved: the exact solver ran out of time."]
+    added, removed = certificate.get("added", 0), certificate.get("removed", 0)
+    if added or removed:
+        lines.append(f"The exact solver added {counted(added, 'plan')} and dropped {removed}.")
+    if makespan_bounds(result):
+        lines.append("No plan with as little surplus can finish before a plan's makespan bound.")
+    if not certificate.get("proved") and (least := certificate.get("surplus_bound")):
+        lines.append(f"No plan has a largest surplus below {number(least)}.")
+    return lines
+
+
+def makespan_bounds(result: Result) -> list[float]:
+    """A lower bound for each plan of a front whose proof was begun but not finished."""
+    certificate = result.certificate or {}
+    bounds = [] if certificate.get("proved") else certificate.get("makespan_bounds", [])
+    return bounds if len(bounds) == len(result.solutions) else []
