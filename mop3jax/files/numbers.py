@@ -15,6 +15,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,]
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+) ?/ ?(\d*[1-9]\d*)", re.ASCII)
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _SIGNS = str.maketrans("\u2212\u2019\u00a0\u202f\u2009", "-'   ")
 OUT_OF_RANGE = f"is outside the limits of 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}"
 
@@ -36,7 +37,9 @@ POINT = Marks()
 
 def marks_of(texts: Iterable[str], usual: str = "") -> Marks:
     """What a file's unambiguous numbers show. `usual` is its decimal mark if they show none."""
-    decimal, thousands, padded = set(), set(), False
+    decimal: set[str] = set()
+    thousands: set[str] = set()
+    padded = False
     for text in texts:
         text = text.translate(_SIGNS).strip()
         if len(text) > _LONGEST or _EITHER.fullmatch(text):
@@ -65,6 +68,8 @@ def plain_decimal(text: str, marks: Marks = POINT) -> str:
         return text.replace(",", ".")
     if grouped := _GROUPED.fullmatch(text):
         return text.replace(grouped[1], "").replace(",", ".")
+    if _DATE.match(text):
+        raise NumberError(f"{quoted(text)} is a date; format the cell as a number and retype it")
     raise NumberError(f"{quoted(text)} is not a number")
 
 

@@ -107,7 +107,7 @@ def _recipe_faults(recipe: Recipe) -> Iterator[tuple[Subject, str]]:
     if not recipe.yields:
         yield ("recipe", name), "yields nothing"
     for commodity, amount in recipe.yields.items():
-        if cause := _number_fault(amount) or (amount == 0 and "is 0; raise it or leave it out"):
+        if cause := "is 0; raise it or leave it out" if amount == 0 else _number_fault(amount):
             yield ("yield", name, commodity), f"has a yield of {quoted(commodity)} that {cause}"
 
 
