@@ -1,0 +1,82 @@
+"""Plans in exact arithmetic, and when one counts as better than another."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from mop3jax.plants.model import Job, Plant, Recipe
+
+TOLERANCE = Fraction(1, 10**9)
+
+
+class Plan(NamedTuple):
+    objectives: tuple[Fraction, ...]
+    jobs: tuple[Job, ...]
+
+
+def just_below(value: Fraction) -> Fraction:
+    """The largest number that counts as better than `value`; closer ones count as equal."""
+    return value - min(value * TOLERANCE, 1) if value else Fraction(-1)
+
+
+def covers(plan: Plan, other: Plan) -> bool:
+    """Whether `other` is better than `plan` in no objective."""
+    pairs = zip(plan.objectives, other.objectives, strict=True)
+    return all(theirs >= ours or theirs > just_below(ours) for ours, theirs in pairs)
+
+
+def with_plan(front: list[Plan], plan: Plan) -> list[Plan]:
+    """The non-dominated plans among `front` and `plan`, fastest first. A tie keeps the old one."""
+    if any(covers(kept, plan) for kept in front):
+        return front
+    return sorted([plan, *(kept for kept in front if not covers(plan, kept))])
+
+
+def trimmed(plant: Plant, jobs: Iterable[Job], each: bool = False) -> Plan:
+    """The plan without the runs that no order needs, so that repair leaves it as it is."""
+    jobs = list(jobs)
+    surpluses, loads = plant.surpluses(jobs), plant.loads(jobs)
+    if min(surpluses.values()) < 0:
+        raise RuntimeError("the exact solver gave a plan that falls short of an order")
+    for at, job in sorted(enumerate(jobs), key=lambda item: -loads[item[1].machine]):
+        yields = plant.recipe_named[job.recipe].yields
+        spare = min(job.count, *(surpluses[c] // amount for c, amount in yields.items()))
+        jobs[at] = job._replace(count=job.count - spare)
+        for commodity, amount in yields.items():
+            surpluses[commodity] -= spare * amount
+    kept = tuple(job for job in jobs if job.count)
+    return Plan(plant.objectives(kept, each), kept)
+
+
+def balanced(plant: Plant, runs: Mapping[str, int]) -> list[Job]:
+    """So many runs of each recipe, each on its least busy machine; the least flexible go first."""
+    loads = dict.fromkeys(plant.machines, 0.0)
+    counts: Counter[tuple[str, str]] = Counter()
+    recipes = (plant.recipe_named[name] for name in runs)
+    for recipe in sorted(recipes, key=lambda recipe: (len(recipe.machines), -recipe.duration)):
+        duration = float(recipe.duration)
+        for _ in range(runs[recipe.name]):
+            machine = min(recipe.machines, key=loads.__getitem__)
+            loads[machine] += duration
+            counts[recipe.name, machine] += 1
+    return [Job(*where, count) for where, count in counts.items()]
+
+
+def greedy_plan(plant: Plant, each: bool = False) -> Plan:
+    """A plan to start from: each order by its fastest recipe."""
+    makers: dict[str, list[Recipe]] = {commodity: [] for commodity in plant.orders}
+    for recipe in plant.recipes:
+        for commodity in recipe.yields:
+            makers[commodity].append(recipe)
+    short = dict(plant.orders)
+    runs: Counter[str] = Counter()
+    for commodity, recipes in makers.items():
+        if short[commodity] > 0:
+            recipe = min(recipes, key=lambda recipe: recipe.duration / recipe.yields[commodity])
+            count = math.ceil(short[commodity] / recipe.yields[commodity])
+            runs[recipe.name] += count
+            for made, amount in recipe.yields.items():
+                short[made] -= count * amount
+    return trimmed(plant, balanced(plant, runs), each)
