@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from mop3jax.errors import InputError
 from mop3jax.results.fronts import as_points, signs
 
-# The most that moocore's exact hypervolume takes.
+# The most objectives that moocore takes.
 MOST_HYPERVOLUME_OBJECTIVES = 31
+MOST_DISTANCE_OBJECTIVES = 255
 
 
 def hypervolume(front: ArrayLike, *, senses: Sequence[str], reference: ArrayLike) -> float:
@@ -58,7 +59,7 @@ def _both(front: ArrayLike, reference_front: ArrayLike) -> tuple[np.ndarray, np.
 def _mean_distance(origins: np.ndarray, goals: np.ndarray, squared: bool) -> float:
     if not len(origins) or not len(goals):
         return float("inf")
-    if not squared and 2 <= goals.shape[1] <= MOST_HYPERVOLUME_OBJECTIVES:
+    if not squared and 2 <= goals.shape[1] <= MOST_DISTANCE_OBJECTIVES:
         return float(moocore.igd(goals, ref=origins))
     # moocore has no mean of squares, and takes neither one objective nor hundreds.
     squares = np.array([np.square(goals - origin).sum(axis=1).min() for origin in origins])

@@ -1,0 +1,1 @@
+"""Studies: many searches run into a folder (`sweep`), and their comparison (`compare`)."""
