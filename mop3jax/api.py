@@ -1,0 +1,115 @@
+"""`load` and `solve`."""
+
+import os
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from mop3jax.catalogue import Toy, source_of
+from mop3jax.errors import InputError
+from mop3jax.files.benchmarks import KnapsackData
+from mop3jax.files.faults import printable
+from mop3jax.files.plant_checks import checked_plant
+from mop3jax.files.text import PathLike
+from mop3jax.methods.names import DEFAULT_METHOD
+from mop3jax.plants.model import Plant
+from mop3jax.problems.base import BaseProblem
+from mop3jax.problems.knapsack import knapsack_problem
+from mop3jax.problems.maxcut import maxcut_problem
+from mop3jax.problems.plant.problem import PlantProblem
+from mop3jax.problems.pymoo_adapter import PymooProblem, is_pymoo
+from mop3jax.problems.toys import toy_problem
+from mop3jax.results.result import Result
+from mop3jax.running import machine
+from mop3jax.running.checkpoint import Checkpoint
+from mop3jax.running.driver import Driver
+from mop3jax.running.progress import progress_bar
+from mop3jax.running.settings import Settings, engine_for, seed_range
+from mop3jax.values import positive_number, whole_number
+
+
+def load(
+    problem: PathLike | Plant, *more: PathLike, surplus: Literal["largest", "each"] = "largest"
+) -> BaseProblem:
+    """The problem that a name, a file or a `Plant` stands for.
+
+    Max-cut takes one file for each objective. With `surplus="each"`, a plant has one surplus
+    objective for each commodity.
+    """
+    if surplus not in ("largest", "each"):
+        raise InputError(f'surplus: expected "largest" or "each", not {surplus!r}')
+    source = problem if isinstance(problem, Plant) else source_of(problem, *more)
+    if isinstance(source, Plant):
+        return PlantProblem(checked_plant(source), each=surplus == "each")
+    if surplus == "each":
+        raise InputError(f"surplus: only a plant has one, and {printable(str(problem))} is none")
+    if isinstance(source, Toy):
+        return toy_problem(*source)
+    return knapsack_problem(source) if isinstance(source, KnapsackData) else maxcut_problem(source)
+
+
+def as_problem(problem: Any) -> BaseProblem:
+    if isinstance(problem, BaseProblem):
+        return problem
+    if isinstance(problem, str | os.PathLike | Plant):
+        return load(problem)
+    if is_pymoo(problem):
+        return PymooProblem(problem)
+    raise InputError(
+        f"problem: expected a Problem, a Plant, a name, a file or a pymoo problem, not a "
+        f"{type(problem).__name__}; wrap a function as Problem(fitness, genes, senses)"
+    )
+
+
+def solve(
+    problem: Any,
+    *,
+    method: str = DEFAULT_METHOD,
+    seeds: int = 1,
+    first_seed: int = 0,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    target: ArrayLike | None = None,
+    population: int | None = None,
+    archive_limit: int | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_seconds: float | None = None,
+    device: str | None = None,
+    cores: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Searches for the front. After Ctrl-C it returns the result so far.
+
+    Args:
+        problem: a `Problem`, anything that `load` takes or returns, or a binary pymoo problem.
+        method: mo-p3-plus, mo-p3, mo-p3-smart, mo-gomea, nsga2 or moead.
+        seeds: how many runs, with seeds from `first_seed` on.
+        evaluations: each seed's budget.
+        seconds: the wall time of the search, compiling aside. With neither this nor a budget, a
+            seed stops when its front has long stood still.
+        target: points x objectives. A seed stops when it has matched or dominated them all.
+        population: for nsga2 and moead; 100 by default.
+        archive_limit: the most points that a seed keeps; by default, all.
+        checkpoint: a file to save the search in, and to resume from if it exists.
+        checkpoint_seconds: the time between saves; 30 by default.
+        device: "cpu", "gpu" or "gpu:1"; by default, all devices of JAX's default kind.
+        cores: the most cores or devices to use; by default, all.
+        progress: whether to show a bar on standard error.
+    """
+    chosen = as_problem(problem)
+    settings = Settings(
+        method,
+        engine_for(chosen, method, population, archive_limit),
+        seed_range(seeds, first_seed),
+        *Settings.checked_limits(chosen, evaluations, seconds, target),
+    )
+    lanes = machine.lanes(device, None if cores is None else whole_number("cores", cores, 1, 4096))
+    if checkpoint_seconds is not None:
+        checkpoint_seconds = positive_number("checkpoint_seconds", checkpoint_seconds)
+        if checkpoint is None:
+            raise InputError("checkpoint_seconds: there is no checkpoint file to save to")
+    file = (
+        None if checkpoint is None else Checkpoint(checkpoint, chosen, settings, checkpoint_seconds)
+    )
+    with progress_bar(printable(chosen.name), progress) as report:
+        return Driver(chosen, settings, lanes, file, report).run()

@@ -1,0 +1,140 @@
+"""`mop3jax solve`: search for the front of a problem."""
+
+import argparse
+import sys
+import warnings
+from decimal import Decimal, InvalidOperation
+from typing import TYPE_CHECKING
+
+from mop3jax.errors import InputError
+from mop3jax.methods.names import DEFAULT_METHOD, METHODS
+
+if TYPE_CHECKING:
+    from mop3jax.problems.base import BaseProblem
+    from mop3jax.results.result import Result
+
+_WHOLE = ("seeds", "first_seed", "evaluations", "population", "archive_limit", "cores")
+_REAL = ("seconds", "checkpoint_seconds", "certify_seconds")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "problem",
+        nargs="+",
+        metavar="PROBLEM",
+        help="a file (max-cut: one for each objective), or a name such as paint_20_02, halls_12, "
+        "onemax_100, trap5_100 or lotz_100",
+    )
+    add = parser.add_argument_group("the search").add_argument
+    add("--method", metavar="M", help=f"{', '.join(METHODS)} (default {DEFAULT_METHOD})")
+    add("--seeds", metavar="N", help="how many runs (default 1)")
+    add("--first-seed", metavar="S", help="the seed of the first (default 0)")
+    add(
+        "--surplus", metavar="largest|each", help="one surplus objective, or one for each commodity"
+    )
+    add("--population", metavar="N", help="for nsga2 and moead (default 100)")
+    add("--archive-limit", metavar="N", help="the most points that a seed keeps (default all)")
+    add = parser.add_argument_group("when to stop (default: when the front stalls)").add_argument
+    add("--evaluations", metavar="E", help="each seed's budget, such as 1e6")
+    add("--seconds", metavar="T", help="the wall time of the search, compiling aside")
+    add("--target", metavar="FRONT", help="a file of points to reach, one on each line")
+    add = parser.add_argument_group("what to write").add_argument
+    add("--out", metavar="FILE", help="the result (.json)")
+    add("--report", metavar="FILE", help="a page with the front and the plans (.html)")
+    add("--plans", metavar="FILE", help="each plan's jobs (.xlsx or .csv)")
+    add("--checkpoint", metavar="FILE", help="save the search here, and resume it if it exists")
+    add("--checkpoint-seconds", metavar="T", help="the time between saves (default 30)")
+    add("--certify", action="store_true", help="prove a plant's front with CP-SAT, or correct it")
+    add("--certify-seconds", metavar="T", help="the time for that (default 60)")
+    add = parser.add_argument_group("where to run").add_argument
+    add("--device", metavar="D", help="cpu, gpu or gpu:1 (default: all of the best kind)")
+    add("--cores", metavar="N", help="the most cores or devices to use (default all)")
+
+
+def _read_numbers(arguments: argparse.Namespace) -> None:
+    """Here rather than in argparse, whose errors come with a screen of usage."""
+    for name in (*_WHOLE, *_REAL):
+        if (text := getattr(arguments, name)) is None:
+            continue
+        try:
+            number = Decimal(text)
+            whole = name in _WHOLE and abs(number) < 10**30 and number == int(number)
+            setattr(arguments, name, int(number) if whole else float(number))
+        except (InvalidOperation, ValueError, ArithmeticError):
+            flag = "--" + name.replace("_", "-")
+            raise InputError(f"{flag}: expected a number such as 50 or 1e6, not {text!r}") from None
+
+
+def _check_wishes(arguments: argparse.Namespace, problem: "BaseProblem") -> None:
+    """Whatever could fail after the search fails before it."""
+    from mop3jax.files.outputs import check_outputs
+    from mop3jax.values import positive_number
+
+    outputs = [arguments.out, arguments.report, arguments.plans, arguments.checkpoint]
+    check_outputs(outputs, [*arguments.problem, arguments.target])
+    for flag in ("plans", "certify"):
+        if getattr(arguments, flag) and problem.plant is None:
+            raise InputError(f"--{flag}: it needs a plant, and {problem.name!r} is not one")
+    if arguments.plans:
+        from mop3jax.reports.plans import check_plans_path
+
+        check_plans_path(arguments.plans)
+    if arguments.certify_seconds is not None:
+        positive_number("--certify-seconds", arguments.certify_seconds)
+        if not arguments.certify:
+            raise InputError("--certify-seconds: it needs --certify")
+    if arguments.certify:
+        from mop3jax.exact.certify import require_solver
+
+        require_solver()
+
+
+def _write(result: "Result", arguments: argparse.Namespace) -> None:
+    """A file that fails keeps neither the others nor the table from being written."""
+    from importlib import import_module
+
+    from mop3jax.reports.terminal import print_front
+
+    faults = []
+    for path, module, writer in (
+        (arguments.out, "files.results", "save_result"),
+        (arguments.report, "reports.page", "write_report"),
+        (arguments.plans, "reports.plans", "write_plans"),
+    ):
+        try:
+            if path:
+                getattr(import_module(f"mop3jax.{module}"), writer)(result, path)
+        except (InputError, OSError) as error:
+            faults.append(str(error))
+    print_front(result)
+    if faults:
+        raise InputError("\n  ".join(faults))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _read_numbers(arguments)
+    from mop3jax.api import load, solve
+    from mop3jax.files.fronts import read_front
+    from mop3jax.running import program_cache
+
+    problem = load(*arguments.problem, surplus=arguments.surplus or "largest")
+    _check_wishes(arguments, problem)
+    names = ("method", *_WHOLE, "seconds", "checkpoint", "checkpoint_seconds", "device")
+    options = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    if arguments.target is not None:
+        options["target"] = read_front(arguments.target, len(problem.objectives))
+    program_cache.enable()
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(
+            f"mop3jax: {message}", file=sys.stderr
+        )
+        result = solve(problem, progress=True, **options)
+    interrupted = any(run.stopped == "interrupted" for run in result.runs)
+    if arguments.certify and not interrupted:
+        from mop3jax.exact.certify import DEFAULT_SECONDS, certify
+
+        print("certifying", file=sys.stderr)
+        result = certify(result, arguments.certify_seconds or DEFAULT_SECONDS)
+        interrupted = (result.certificate or {}).get("stopped") == "interrupted"
+    _write(result, arguments)
+    return 130 if interrupted else 0

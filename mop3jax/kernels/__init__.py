@@ -1,0 +1,1 @@
+"""Compiled building blocks, each written for one seed. They know no problem by name."""

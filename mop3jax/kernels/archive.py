@@ -1,0 +1,148 @@
+"""The elitist archive: the non-dominated solutions among those of least violation, unsorted.
+
+Every loop runs over the entries in use, so spare capacity costs no time.
+"""
+
+from typing import NamedTuple
+
+import chex
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from mop3jax.kernels.arrays import Array, first, get, paste, put, repeat, when, window
+from mop3jax.kernels.space import Score
+
+CHUNK = 16  # entries compared at once; capacity is a multiple of it
+
+
+class Archive(NamedTuple):
+    costs: Array  # float64[objectives, capacity], infinite where unused
+    strings: Array  # uint32[capacity, words]
+    size: Array
+    violation: Array  # shared by all entries
+    hint: Array  # the chunk that last rejected a candidate, and will likely reject the next
+
+
+def empty(capacity: int, objectives: int, words: int) -> Archive:
+    assert capacity % CHUNK == 0
+    costs, strings = np.full((objectives, capacity), np.inf), np.zeros((capacity, words), np.uint32)
+    return Archive(costs, strings, np.int32(0), np.float64(np.inf), np.int32(0))
+
+
+def costs_at(archive: Archive, index: Array) -> Array:
+    return window(archive.costs, (len(archive.costs), 1), 0, index)[:, 0]
+
+
+def _chunk(archive: Archive, index: Array) -> Array:
+    return window(archive.costs, (len(archive.costs), CHUNK), 0, index * CHUNK)
+
+
+def _chunks(archive: Archive) -> Array:
+    return lax.div(archive.size + (CHUNK - 1), np.int32(CHUNK))
+
+
+def _all_rows(flags: Array) -> Array:
+    if len(flags) == 2:  # one vector operation, where a reduction would be a loop
+        return flags[0] & flags[1]
+    return jnp.all(flags, axis=0)
+
+
+def covers(archive: Archive, costs: Array) -> tuple[Array, Array]:
+    """Whether an entry is at least as good in every objective, and the chunk to try next time."""
+    chex.assert_shape(costs, (len(archive.costs),))
+    chunks = _chunks(archive)
+
+    def holds(index: Array) -> Array:
+        return jnp.any(_all_rows(_chunk(archive, index) <= costs[:, None]))
+
+    def scan(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+        return holds(state[2]), state[2], state[2] + 1
+
+    start = (holds(archive.hint), archive.hint, np.int32(0))
+    return lax.while_loop(lambda state: ~state[0] & (state[2] < chunks), scan, start)[:2]
+
+
+def admits(archive: Archive, score: Score) -> tuple[Archive, Array]:
+    """Whether a solution would enter. One with the objectives of an entry does not."""
+    covered, hint = covers(archive, score.costs)
+    equal = (score.violation == archive.violation) & (score.violation < np.inf)
+    return archive._replace(hint=hint), (score.violation < archive.violation) | (equal & ~covered)
+
+
+def _remove(archive: Archive, index: Array) -> Archive:
+    last = archive.size - 1
+    costs = paste(archive.costs, costs_at(archive, last)[:, None], 0, index)
+    costs = paste(costs, np.full((len(costs), 1), np.inf), 0, last)
+    strings = put(archive.strings, get(archive.strings, last), index)
+    return archive._replace(costs=costs, strings=strings, size=last)
+
+
+def insert(archive: Archive, score: Score, string: Array) -> Archive:
+    """Adds a solution that `admits` let in, and drops those it beats. There must be room."""
+    chex.assert_shape(string, archive.strings.shape[1:])
+    sweeping = score.violation < archive.violation
+
+    def purge(state: tuple[Archive, Array]) -> tuple[Archive, Array]:
+        archive, chunk = state
+        beaten = sweeping | _all_rows(score.costs[:, None] <= _chunk(archive, chunk))
+        offset = first(beaten)
+        index = chunk * CHUNK + offset
+        found = (offset < CHUNK) & (index < archive.size)
+        return when(found, lambda a: _remove(a, index), archive), chunk + ~found
+
+    archive, _ = lax.while_loop(lambda s: s[1] < _chunks(s[0]), purge, (archive, np.int32(0)))
+    return archive._replace(
+        costs=paste(archive.costs, score.costs[:, None], 0, archive.size),
+        strings=put(archive.strings, string, archive.size),
+        size=archive.size + 1,
+        violation=score.violation,
+    )
+
+
+def extent(archive: Archive) -> tuple[Array, Array]:
+    """The least and the greatest cost in each objective; zeros for an empty archive."""
+
+    def widen(index: Array, box: tuple[Array, Array]) -> tuple[Array, Array]:
+        costs = costs_at(archive, index)
+        return jnp.minimum(box[0], costs), jnp.maximum(box[1], costs)
+
+    start = jnp.where(archive.size > 0, costs_at(archive, 0), 0.0)
+    return repeat(archive.size, widen, (start, start))
+
+
+def evict(archive: Archive) -> tuple[Archive, Array]:
+    """Drops the most crowded entry but the best of each objective. True if it was the newest.
+
+    Crowding is the product of the distances to the two nearest entries, in objectives scaled
+    to the archive's extent. Of equally crowded entries the newest goes, so that the archive settles.
+    """
+    low, high = extent(archive)
+    scale = 1 / jnp.where(high > low, high - low, 1.0)[:, None]
+    places = lax.iota(np.int32, archive.costs.shape[1])
+    extremes = jnp.min(jnp.where(archive.costs == low[:, None], places, len(places)), axis=1)
+
+    def weigh(index: Array, worst: tuple[Array, Array]) -> tuple[Array, Array]:
+        gaps = jnp.abs(archive.costs - costs_at(archive, index)[:, None]) * scale
+        # Whole numbers, so that the reductions vectorise and do not depend on their order.
+        distances = jnp.sum((jnp.minimum(gaps, 2.0) * 2.0**30).astype(np.int64), axis=0)
+        far = np.int64(2**60)
+        distances = jnp.where(places == index, far, distances)
+        nearest = jnp.min(distances)
+        second = jnp.min(jnp.where(places == first(distances == nearest), far, distances))
+        room = nearest.astype(np.float64) * second.astype(np.float64)
+        worse = (room <= worst[0]) & ~jnp.any(extremes == index)
+        return jnp.where(worse, room, worst[0]), jnp.where(worse, index, worst[1])
+
+    _, index = repeat(archive.size, weigh, (np.float64(np.inf), archive.size - 1))
+    return _remove(archive, index), index == archive.size - 1
+
+
+def covers_all(archive: Archive, points: Array, count: Array) -> Array:
+    """Whether feasible entries match or dominate each of the first `count` points."""
+
+    def check(state: tuple[Array, Array]) -> tuple[Array, Array]:
+        return covers(archive, get(points, state[1]))[0], state[1] + 1
+
+    start = (archive.violation == 0, np.int32(0))
+    return lax.while_loop(lambda state: state[0] & (state[1] < count), check, start)[0]

@@ -1,0 +1,90 @@
+"""Indexing and control flow that XLA can keep inside one CPU kernel (see `native.py`).
+
+`x.at[i].set(v)` is a scatter, which cannot be part of such a kernel, and `x[i]` spends
+operations on negative indices. Kernels use `get`, `put` and `take` instead.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+# A JAX array, a tracer, or a numpy array or number that has not reached the device yet.
+Array: TypeAlias = Any
+T = TypeVar("T")
+
+
+def _starts(array: Array, index: tuple[Array, ...]) -> list[Array]:
+    given = [lax.convert_element_type(i, np.int32) for i in index]
+    return given + [np.int32(0)] * (array.ndim - len(index))
+
+
+def window(array: Array, shape: tuple[int, ...], *index: Array) -> Array:
+    """The part of `array` that has this shape and starts at `index`."""
+    return lax.dynamic_slice(array, _starts(array, index), shape, allow_negative_indices=False)
+
+
+def get(array: Array, *index: Array) -> Array:
+    """`array[index]`. An index out of range is clamped."""
+    rest = array.shape[len(index) :]
+    return lax.reshape(window(array, (1,) * len(index) + rest, *index), rest)
+
+
+def paste(array: Array, part: Array, *index: Array) -> Array:
+    """`array` with `part` written over it from `index` on."""
+    starts = _starts(array, index)
+    return lax.dynamic_update_slice(array, part, starts, allow_negative_indices=False)
+
+
+def put(array: Array, value: Array, *index: Array) -> Array:
+    """`array` with `value` at `index`."""
+    value = lax.convert_element_type(value, array.dtype)
+    return paste(array, lax.reshape(value, (1,) * len(index) + value.shape), *index)
+
+
+def take(array: Array, indices: Array) -> Array:
+    """`array[indices]` for a vector, with indices known to be in range."""
+    numbers = lax.GatherDimensionNumbers((), (0,), (0,))
+    return lax.gather(array, indices[..., None], numbers, (1,), mode="promise_in_bounds")
+
+
+def select(condition: Array, chosen: T, other: T) -> T:
+    """One of two small pytrees."""
+    return jax.tree.map(lambda a, b: a if a is b else jnp.where(condition, a, b), chosen, other)
+
+
+def repeat(count: Array, body: Callable[[Array, T], T], state: T) -> T:
+    """`state = body(i, state)` for i = 0 .. count - 1."""
+    return lax.while_loop(
+        lambda pair: pair[0] < count,
+        lambda pair: (pair[0] + 1, body(*pair)),
+        (np.int32(0), state),
+    )[1]
+
+
+def when(condition: Array, body: Callable[[T], T], state: T) -> T:
+    """`body(state)` if the condition holds.
+
+    It is a loop of at most one pass: under vmap a `cond` would run the body at every step,
+    while this runs it only when some seed needs it.
+    """
+    return lax.while_loop(
+        lambda pair: pair[0], lambda pair: (np.False_, body(pair[1])), (condition, state)
+    )[1]
+
+
+def first(flags: Array) -> Array:
+    """The index of the first true flag, or their number. Unlike `argmax`, it vectorises."""
+    return jnp.min(jnp.where(flags, lax.iota(np.int32, len(flags)), np.int32(len(flags))))
+
+
+def total(values: Array) -> Array:
+    """The sum over a short first axis, in a fixed order, so that every program rounds alike."""
+    return sum((values[i] for i in range(1, len(values))), values[0])
+
+
+def round_up(count: int, multiple: int) -> int:
+    return -(-count // multiple) * multiple

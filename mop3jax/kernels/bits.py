@@ -1,0 +1,68 @@
+"""Bit strings packed into uint32 words. Gene g is bit g % 32 of word g // 32; spare bits are 0."""
+
+import chex
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from mop3jax.kernels.arrays import Array
+from mop3jax.kernels.rng import draw_many
+
+WORD = 32
+ONES = np.uint32(0xFFFFFFFF)
+
+
+def word_count(genes: int) -> int:
+    return -(-genes // WORD)
+
+
+def pack(bits: Array) -> Array:
+    chex.assert_rank(bits, 1)
+    rows = jnp.pad(bits.astype(np.uint32), (0, -len(bits) % WORD)).reshape(-1, WORD)
+    return jnp.sum(rows << lax.iota(np.uint32, WORD), axis=1, dtype=np.uint32)
+
+
+def unpack(words: Array, genes: int) -> Array:
+    """The genes as int32 zeros and ones."""
+    chex.assert_shape(words, (word_count(genes),))
+    rows = (words[:, None] >> lax.iota(np.uint32, WORD)) & np.uint32(1)
+    return rows.reshape(-1)[:genes].astype(np.int32)
+
+
+def lowest(count: Array) -> Array:
+    """Words whose lowest `count` bits are set; `count` may lie outside 0 .. 32."""
+    shift = jnp.clip(count, 0, WORD).astype(np.uint32)
+    return ~lax.shift_left(jnp.full_like(shift, ONES), shift)
+
+
+def span(start: Array, stop: Array, words: int) -> Array:
+    """The mask of genes start .. stop - 1."""
+    offsets = lax.iota(np.int32, words) * WORD
+    return lowest(stop - offsets) & ~lowest(start - offsets)
+
+
+def single(gene: Array, words: int) -> Array:
+    """The mask of one gene; empty for a negative one."""
+    bit = np.uint32(1) << (gene & (WORD - 1)).astype(np.uint32)
+    return jnp.where(lax.iota(np.int32, words) == gene >> 5, bit, np.uint32(0))
+
+
+def any_set(words: Array) -> Array:
+    return lax.reduce_or(words, (0,)) != 0
+
+
+def random_string(rng: Array, genes: int) -> tuple[Array, Array]:
+    rng, words = draw_many(rng, word_count(genes))
+    return rng, words.astype(np.uint32) & span(0, genes, word_count(genes))
+
+
+def pack_on_host(bits: np.ndarray) -> np.ndarray:
+    """`pack` in numpy, along the last axis."""
+    padding = [(0, 0)] * (bits.ndim - 1) + [(0, -bits.shape[-1] % WORD)]
+    return np.packbits(np.pad(bits != 0, padding), axis=-1, bitorder="little").view("<u4")
+
+
+def unpack_on_host(words: np.ndarray, genes: int) -> np.ndarray:
+    """`unpack` in numpy, along the last axis, as uint8."""
+    octets = np.ascontiguousarray(words, dtype="<u4").view(np.uint8)
+    return np.unpackbits(octets, axis=-1, count=genes, bitorder="little")

@@ -1,0 +1,63 @@
+"""How a search for one seed becomes fast CPU code for many.
+
+XLA's CPU runtime pays for each operation of a loop body. A call marked `xla_cpu_small_call` is
+compiled instead to one function, in which loops and branches are those of the machine. The mark
+is undocumented and changes no result. It cannot hold a scatter, a sort or a custom call.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import numpy as np
+from jax import lax
+from jax.custom_batching import custom_vmap
+from jax.experimental.xla_metadata import set_xla_metadata
+
+from mop3jax.kernels.arrays import Array, get, put, repeat, when
+
+# (what all seeds share, a seed's own state) -> its new state
+SeedFunction = Callable[[Any, Any], Any]
+
+CPU_OPTIONS: dict[str, str | int | bool] = {
+    "xla_cpu_prefer_vector_width": 512,
+    # These two turn reductions into library calls and windows, which one kernel cannot use.
+    "xla_cpu_experimental_ynn_fusion_type": "",
+    "xla_disable_hlo_passes": "tree_reduction_rewriter",
+}
+
+
+def one_kernel(function: SeedFunction) -> SeedFunction:
+    """`function`, marked to be compiled as a single CPU kernel. No array may be empty."""
+
+    def reading_all(shared: Any, state: Any) -> Any:
+        # XLA aborts if such a kernel has an unused argument. This test always passes, and uses all.
+        leaves = jax.tree.leaves((shared, state))
+        flags = [lax.convert_element_type(get(x, *x.ndim * (0,)), np.bool_) for x in leaves]
+        always = sum(lax.convert_element_type(flag, np.int32) for flag in flags) <= len(flags)
+        return when(always, lambda state: function(shared, state), state)
+
+    def marked(shared: Any, state: Any) -> Any:
+        outputs = jax.jit(reading_all)(shared, state)
+        return set_xla_metadata(outputs, xla_cpu_small_call="true", inlineable="false")
+
+    return marked
+
+
+def in_turns(function: SeedFunction) -> SeedFunction:
+    """`function`, with a vmap rule by which seeds take turns inside the compiled call.
+
+    In lockstep every seed waits while any other builds a tree or grows its archive. A GPU has
+    lanes to spare for that; a core does better to give each seed its cache and branch predictor.
+    """
+    batchable = custom_vmap(function)
+
+    @batchable.def_vmap
+    def rule(seeds: int, batched: list[Any], shared: Any, states: Any) -> tuple[Any, Any]:
+        def turn(seed: Array, states: Any) -> Any:
+            state = function(shared, jax.tree.map(lambda x: get(x, seed), states))
+            return jax.tree.map(lambda x, new: put(x, new, seed), states, state)
+
+        return repeat(seeds, turn, states), batched[1]
+
+    return batchable

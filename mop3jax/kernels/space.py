@@ -1,0 +1,87 @@
+"""All that the kernels know of a problem."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+
+from mop3jax.kernels.arrays import Array
+from mop3jax.kernels.bits import word_count
+
+
+def static() -> Any:
+    """Marks a field of a `Space` as part of the compiled program rather than its argument."""
+    return field(metadata={"static": True})
+
+
+class Score(NamedTuple):
+    costs: Array  # float64[objectives], all minimised
+    violation: Array  # float64: 0 if feasible, infinite if the fitness was not a finite number
+
+
+def checked(costs: Array, violation: Array) -> Score:
+    """The score of numbers that may be NaN or infinite."""
+    valid = jnp.all(jnp.isfinite(costs)) & jnp.isfinite(violation)
+    return Score(jnp.where(valid, costs, 0.0), jnp.where(valid, jnp.maximum(violation, 0), np.inf))
+
+
+def gains(values: Array) -> Score:
+    """The score of a feasible solution whose objectives are all maximised."""
+    return Score(-values.astype(np.float64), np.float64(0))
+
+
+def unscored(objectives: int, *leading: int) -> Score:
+    """A score that any valid one beats."""
+    return Score(np.zeros((*leading, objectives)), np.full(leading, np.inf))
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """A problem as a pytree, whose arrays are arguments of the compiled search.
+
+    A subclass is a registered dataclass and defines `evaluate`. The rest is optional.
+    """
+
+    genes: int = static()
+    objectives: int = static()
+
+    @property
+    def words(self) -> int:
+        return word_count(self.genes)
+
+    @property
+    def built_in(self) -> bool:
+        """Whether this package's source says all that the compiled search does."""
+        return type(self).__module__.startswith("mop3jax.")
+
+    @property
+    def fits_one_kernel(self) -> bool:
+        """False if `evaluate` needs an operation that `native.one_kernel` cannot hold."""
+        return True
+
+    def evaluate(self, words: Array) -> tuple[Score, Array]:
+        """The score of a packed string after repair, and the repaired solution's form."""
+        raise NotImplementedError
+
+    def blank_form(self) -> np.ndarray:
+        """An array like the forms that `evaluate` returns. By default, a packed string."""
+        return np.zeros(self.words, np.uint32)
+
+    def spell(self, form: Array) -> Array:
+        """The canonical packed string of a form."""
+        return form
+
+    def summands(self, costs: Array) -> Array:
+        """The terms of the published MO-P3's weighted sum, which is minimised."""
+        return costs
+
+    def units(self) -> Array:
+        """Boundaries of the runs of genes that `mo-p3-plus` mixes whole. By default, each gene."""
+        return np.arange(self.genes + 1, dtype=np.int32)
+
+
+def narrowest(table: np.ndarray) -> np.ndarray:
+    """A problem's table as int32 if it is whole and no sum over it overflows, else as float64."""
+    small = (table == np.rint(table)).all() and np.abs(table.astype(float)).sum() < 2**30
+    return table.astype(np.int32 if small else np.float64)

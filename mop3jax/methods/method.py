@@ -1,0 +1,66 @@
+"""What the driver asks of an algorithm."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from mop3jax.kernels.arrays import Array
+from mop3jax.kernels.ledger import Ledger
+from mop3jax.kernels.space import Score, Space
+
+
+class State(NamedTuple):
+    """One seed's whole search."""
+
+    rng: Array
+    ledger: Ledger
+    own: Any  # the method's pytree
+
+
+@dataclass(frozen=True)
+class Method:
+    """An algorithm as a state machine that gives one candidate at a time.
+
+    The driver calls `ask`; with a candidate it evaluates, counts and calls `tell`, and without
+    one it calls `turn`. So a run can pause after any evaluation, and the fitness can be outside
+    JAX. `ask` and `tell` should write only small arrays, and leave the rest to `turn`. A
+    candidate has to come within finitely many turns. Fields are settings, fixed at compile time.
+    """
+
+    def check(self, space: Space) -> None:
+        """Raises InputError if the method cannot take this problem."""
+
+    def capacity(self, space: Space) -> dict[str, int]:
+        """The starting size of each padded axis. No result may depend on it."""
+        return {}
+
+    def blank(self, space: Space, capacity: Mapping[str, int]) -> Any:
+        """`State.own` at the start, in numpy. Growing pastes the old arrays over a larger one."""
+        raise NotImplementedError
+
+    def crowded(self, own: Any) -> dict[str, Array]:
+        """For each capacity, whether it has to grow before the next `turn`."""
+        return {}
+
+    def scratch_bytes(self, space: Space) -> int:
+        """Working memory beyond the state."""
+        return 0
+
+    def ask(self, space: Space, state: State) -> tuple[State, Array, Array]:
+        """The next packed candidate, and whether there is one."""
+        raise NotImplementedError
+
+    def tell(self, space: Space, state: State, string: Array, score: Score) -> State:
+        """Takes the candidate's score. `state.ledger.waiting` says if it enters the archive."""
+        raise NotImplementedError
+
+    def turn(self, space: Space, state: State) -> State:
+        """Goes on to the next phase, when `ask` has no candidate."""
+        raise NotImplementedError
+
+    def sprint(self, space: Space, state: State, budget: Array) -> tuple[State, Array]:
+        """Optional: makes and counts evaluations of its own, up to `budget` in all.
+
+        It stops when one is `waiting`. The flag says that it has more to make before `ask`.
+        """
+        return state, False

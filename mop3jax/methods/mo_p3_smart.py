@@ -1,0 +1,54 @@
+"""MO-P3 with the paper's Smart weights, which favour the wide gaps of the archive."""
+
+from dataclasses import dataclass
+
+import jax.numpy as jnp
+import numpy as np
+
+from mop3jax.errors import InputError
+from mop3jax.kernels.archive import Archive, costs_at, extent
+from mop3jax.kernels.arrays import Array, repeat, select
+from mop3jax.kernels.rng import below, draw_many, uniform
+from mop3jax.kernels.space import Space
+from mop3jax.methods.method import State
+from mop3jax.methods.mo_p3 import MoP3
+
+
+def smart_weights(rng: Array, archive: Archive) -> tuple[Array, Array]:
+    """Weights from the longer of two random gaps between archive points on the weight line."""
+    low, high = extent(archive)
+
+    def place(index: Array) -> Array:
+        goodness = (high - costs_at(archive, index)) / (high - low)
+        return goodness[0] / (goodness[0] + goodness[1])
+
+    def gap(word: Array) -> tuple[Array, Array]:
+        # Each point but the one at 1 starts a gap; the last entry stands in for that one.
+        start = place(below(word, archive.size - 1))
+        start = jnp.where(start == 1, place(archive.size - 1), start)
+
+        def nearer(index: Array, stop: Array) -> Array:
+            return jnp.where(place(index) > start, jnp.minimum(stop, place(index)), stop)
+
+        return start, repeat(archive.size, nearer, np.float64(1)) - start
+
+    rng, words = draw_many(rng, 2)
+    one, other = gap(words[0]), gap(words[1])
+    start, length = select(archive.size < 2, (0.0, 1.0), select(one[1] >= other[1], one, other))
+    weight = start + length * uniform(words[0])
+    return rng, jnp.stack([weight, 1 - weight])
+
+
+@dataclass(frozen=True)
+class MoP3Smart(MoP3):
+    def check(self, space: Space) -> None:
+        if space.objectives > 2:
+            raise InputError(
+                f"mo-p3-smart is defined for two objectives, and this problem has "
+                f"{space.objectives}; use mo-p3 or mo-p3-plus"
+            )
+
+    def weights(self, space: Space, state: State) -> tuple[Array, Array]:
+        if space.objectives == 1:
+            return super().weights(space, state)
+        return smart_weights(state.rng, state.ledger.archive)

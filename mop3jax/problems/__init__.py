@@ -1,0 +1,1 @@
+"""What is optimized: the built-in problems, and the wrappers of users' functions."""

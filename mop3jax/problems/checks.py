@@ -1,0 +1,60 @@
+"""Checks on what users say of a problem, and on what their functions return."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, cast
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from mop3jax.errors import InputError
+from mop3jax.files.limits import MAX_GENES
+from mop3jax.kernels.arrays import Array
+from mop3jax.kernels.space import Score
+from mop3jax.results.fronts import signs
+from mop3jax.results.result import Objective, Sense
+from mop3jax.values import whole_number
+
+
+def checked_genes(genes: Any) -> int:
+    return whole_number("genes", genes, 1, MAX_GENES)
+
+
+def named_objectives(senses: Sequence[str], names: Sequence[str] | None) -> tuple[Objective, ...]:
+    senses = (senses,) if senses in ("min", "max") else senses
+    count = len(signs(senses))
+    if names is None:
+        names = [f"f{k + 1}" for k in range(count)]
+    if isinstance(names, str) or len(names) != count:
+        raise InputError(f"objective_names: expected {count} names, one for each of the senses")
+    return tuple(Objective(str(n), cast(Sense, s)) for n, s in zip(names, senses, strict=True))
+
+
+def checked_numbers(role: str, parts: list[Any], shape: tuple[int] | None) -> list[Array]:
+    """What a user's function returned, as arrays of real numbers that together have `shape`."""
+    arrays = []
+    for part in parts:
+        traced = any(isinstance(leaf, jax.Array) for leaf in jax.tree.leaves(part))
+        try:
+            array = jnp.asarray(part) if traced else np.asarray(part)
+        except (TypeError, ValueError):
+            array = np.asarray(None)
+        if not any(jnp.issubdtype(array.dtype, k) for k in (np.bool_, np.integer, np.floating)):
+            found = f"an array of {part.dtype}" if hasattr(part, "dtype") else type(part).__name__
+            raise InputError(f"{role} must return real numbers, and returned {found}")
+        arrays.append(array)
+    size = sum(math.prod(array.shape) for array in arrays)
+    if any(array.ndim > 1 for array in arrays) or (shape is not None and (size,) != shape):
+        found = f"the shape {arrays[0].shape}" if len(arrays) == 1 else f"{size} values"
+        wanted = "a number or a vector" if shape is None else f"the shape {shape}"
+        reason = ", one value for each of the senses," if role == "fitness" else ","
+        raise InputError(f"{role} must return {wanted}{reason} and returned {found}")
+    return arrays
+
+
+def host_score(costs: np.ndarray, violations: np.ndarray) -> Score:
+    """`kernels.space.checked` in numpy, for rows of costs and one or more violations for each."""
+    violation = np.maximum(violations, 0).sum(axis=tuple(range(1, violations.ndim)))
+    valid = np.isfinite(costs).all(axis=1) & np.isfinite(violation)
+    return Score(np.where(valid[:, None], costs, 0.0), np.where(valid, violation, np.inf))

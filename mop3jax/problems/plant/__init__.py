@@ -1,0 +1,1 @@
+"""MOBCPP, the production planning problem, in compiled form."""

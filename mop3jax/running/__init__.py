@@ -1,0 +1,1 @@
+"""Seeds, budgets, growth, devices and checkpoints: one driver for all methods."""

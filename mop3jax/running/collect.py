@@ -1,0 +1,105 @@
+"""From seeds' archives to a result, in the user's terms."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mop3jax.errors import InputError
+from mop3jax.kernels.bits import unpack_on_host
+from mop3jax.problems.base import BaseProblem
+from mop3jax.results.fronts import nondominated
+from mop3jax.results.result import Result, Run, Snapshot, Solution, Stopped
+from mop3jax.running.wave import Wave
+from mop3jax.version import __version__
+
+_SNAPSHOT_POINTS = 64
+_FIRST_SNAPSHOT = 64
+
+History = dict[int, list[Snapshot]]  # by seed
+
+
+class Outcome(NamedTuple):
+    run: Run
+    strings: np.ndarray  # packed, one for each point of the run's front
+
+
+def next_snapshot(evaluations: int) -> int:
+    """Snapshots are taken at the powers of two, so they too are the same in any batch."""
+    return max(_FIRST_SNAPSHOT, 2 ** evaluations.bit_length())
+
+
+def _snapshot(evaluations: int, points: np.ndarray) -> Snapshot:
+    kept = np.linspace(0, len(points) - 1, min(len(points), _SNAPSHOT_POINTS)).round().astype(int)
+    return Snapshot(evaluations, points[np.lexsort(points.T[::-1])[kept]])
+
+
+def _points(problem: BaseProblem, wave: Wave, index: int) -> tuple[np.ndarray, float]:
+    costs, size, violation = wave.view(
+        index, lambda s: (s.ledger.archive.costs, s.ledger.archive.size, s.ledger.archive.violation)
+    )
+    return problem.points(costs[:, :size].T), float(violation)
+
+
+def record(history: History, problem: BaseProblem, wave: Wave, at: int) -> None:
+    """Takes a snapshot of each seed that stands at `at` evaluations, if its front has changed."""
+    tally = wave.tally()
+    for index in np.flatnonzero(tally.evaluations == at).tolist():
+        snapshots = history.setdefault(wave.seeds[index], [])
+        if tally.changed_at[index] > (snapshots[-1].evaluations if snapshots else 0):
+            points, violation = _points(problem, wave, index)
+            snapshots.extend([_snapshot(at, points)] if violation == 0 else [])
+
+
+def outcome(
+    problem: BaseProblem, wave: Wave, index: int, stopped: Stopped, history: History
+) -> Outcome:
+    ledger = wave.view(index, lambda state: state.ledger)
+    points, violation = _points(problem, wave, index)
+    kept = nondominated(points, [objective.sense for objective in problem.objectives])
+    seed, evaluations = wave.seeds[index], int(ledger.evaluations)
+    snapshots = [old for old in history.get(seed, []) if old.evaluations < evaluations]
+    snapshots += [_snapshot(evaluations, points)] if violation == 0 else []
+    run = Run(
+        seed,
+        evaluations,
+        int(ledger.changed_at),
+        stopped,
+        points[kept],
+        int(ledger.invalid),
+        violation if len(points) else 0.0,
+        tuple(snapshots),
+    )
+    return Outcome(run, ledger.archive.strings[kept])
+
+
+def _solutions(problem: BaseProblem, outcomes: Sequence[Outcome]) -> tuple[Solution, ...]:
+    found = [outcome for outcome in outcomes if len(outcome.strings)]
+    if not found:
+        if invalid := sum(outcome.run.invalid for outcome in outcomes):
+            raise InputError(
+                f"{problem.name}: all {invalid:,} evaluations gave NaN or infinity, so there is no "
+                "front; to rule strings out, give a violation that says how far off they are"
+            )
+        return ()
+    violation = min(outcome.run.violation for outcome in found)
+    best = [outcome for outcome in found if outcome.run.violation == violation]
+    points = np.concatenate([outcome.run.front for outcome in best])
+    kept = nondominated(points, [objective.sense for objective in problem.objectives])
+    strings = np.concatenate([outcome.strings for outcome in best])[kept]
+    texts = (row.tobytes().decode() for row in unpack_on_host(strings, problem.genes) + ord("0"))
+    return tuple(
+        problem.solution(t, p, violation) for t, p in zip(texts, points[kept], strict=True)
+    )
+
+
+def result(
+    problem: BaseProblem,
+    method: str,
+    outcomes: Sequence[Outcome],
+    seconds: dict[str, float],
+    settings: dict[str, Any],
+) -> Result:
+    solutions, runs = _solutions(problem, outcomes), tuple(outcome.run for outcome in outcomes)
+    name, objectives, plant = problem.name, problem.objectives, problem.plant
+    return Result(name, method, objectives, solutions, runs, seconds, __version__, settings, plant)

@@ -1,0 +1,138 @@
+"""Runs any method: shares the seeds out, and advances them in stretches until each has stopped.
+
+Between stretches it looks at the clock and at signals, takes snapshots and saves checkpoints.
+Where a stretch ends has no effect on any run.
+"""
+
+import signal
+import time
+from collections.abc import Sequence
+from contextlib import nullcontext
+
+import numpy as np
+
+from mop3jax.errors import InputError
+from mop3jax.problems.base import BaseProblem
+from mop3jax.results.result import Result, Stopped
+from mop3jax.running import collect, machine, signals
+from mop3jax.running.checkpoint import Checkpoint
+from mop3jax.running.engine import NEVER, stall_at
+from mop3jax.running.outside import OutsideWave
+from mop3jax.running.progress import Report
+from mop3jax.running.settings import Settings
+from mop3jax.running.states import byte_count
+from mop3jax.running.wave import Tally, Wave
+
+_STRETCH_SECONDS = 0.5
+_COPY_RATE = 1e9  # bytes a second, roughly, at which a stretch moves states in and out
+
+
+class Driver:
+    def __init__(
+        self,
+        problem: BaseProblem,
+        settings: Settings,
+        lanes: list[machine.Device],
+        checkpoint: Checkpoint | None,
+        report: Report,
+    ) -> None:
+        self.problem, self.settings, self.lanes = problem, settings, lanes
+        self.checkpoint, self.report = checkpoint, report
+        self.stops = settings.stops(problem)
+        self.history: collect.History = checkpoint.history if checkpoint else {}
+        self.seconds = dict(checkpoint.seconds) if checkpoint else {"compile": 0.0, "search": 0.0}
+        self.outcomes: list[collect.Outcome] = []
+        self.caught: list[int] = []
+
+    def run(self) -> Result:
+        waves = self._waves()
+        with signals.deferred(terminate_too=self.checkpoint is not None) as self.caught:
+            for number, seeds in enumerate(waves, start=1):
+                self._search(seeds, (self.settings.seconds or np.inf) * number / len(waves))
+                if signal.SIGTERM in self.caught:
+                    raise SystemExit(128 + signal.SIGTERM)
+        settings = self.settings.recorded()
+        return collect.result(
+            self.problem, self.settings.method, self.outcomes, self.seconds, settings
+        )
+
+    def _waves(self) -> list[range]:
+        """As few groups of seeds as are expected to fit in memory."""
+        engine, space, seeds = self.settings.engine, self.problem.space, self.settings.seeds
+        room = machine.memory_for(self.lanes)
+        scratch = engine.method.scratch_bytes(space)
+        size = byte_count(engine.blank(space, engine.capacity(space)))
+        if scratch + 4 * size > room * len(self.lanes):
+            raise InputError(
+                f"{self.problem.name}: {self.settings.method} needs {(scratch + 4 * size) / 1e9:.0f} "
+                f"GB for {space.genes:,} genes, which this machine does not have; use mo-p3-plus"
+            )
+        self.lanes = self.lanes[: max(1, room * len(self.lanes) // (scratch + 4 * size))]
+        # Room to grow, with the old arrays beside the new; pyramids grow with the budget.
+        size *= int(np.clip((self.settings.evaluations or 0) / 1e5, 8, 128))
+        if self.lanes[0].platform != "cpu":  # in lockstep, every seed has its own scratch
+            size, scratch = size + scratch, 0
+        most = max(1, (room - scratch) // size) * len(self.lanes)
+        width = -(-len(seeds) // -(-len(seeds) // most))
+        return [seeds[start : start + width] for start in range(0, len(seeds), width)]
+
+    def _start(self, seeds: Sequence[int]) -> Wave:
+        with self.checkpoint.saved() if self.checkpoint else nullcontext() as saved:
+            arguments = (self.settings.engine, self.problem.space, seeds, self.lanes, saved)
+            if self.problem.traceable:
+                return Wave(*arguments)
+            return OutsideWave(*arguments, self.problem.score)
+
+    def _search(self, seeds: Sequence[int], deadline: float) -> None:
+        start, earlier = time.perf_counter(), dict(self.seconds)
+        wave = self._start(seeds)
+        tally, length = wave.tally(), 1
+        while True:
+            going = np.array([not self._reason(tally, i) for i in range(len(seeds))])
+            # Every seed gets one evaluation, so that each run has a front.
+            late = self.caught or self.seconds["search"] >= deadline
+            if not going.any() or (late and tally.evaluations.all()):
+                break
+            at, before = int(tally.evaluations[going].min()), self.seconds["search"]
+            stop = min(at + length, collect.next_snapshot(at), int(self.stops.evaluations))
+            wave.advance(self.stops._replace(evaluations=np.int64(stop)))
+            if stop == collect.next_snapshot(at):
+                collect.record(self.history, self.problem, wave, stop)
+            self.seconds = {
+                "compile": earlier["compile"] + wave.compile_seconds,
+                "search": earlier["search"] + time.perf_counter() - start - wave.compile_seconds,
+            }
+            tally = wave.tally()
+            length = self._next_length(wave, stop - at, self.seconds["search"] - before, deadline)
+            self._show(tally, stop)
+            if self.checkpoint and self.checkpoint.is_due():
+                self.checkpoint.save(wave, self.seconds)
+        if self.checkpoint:
+            self.checkpoint.save(wave, self.seconds)
+        for index in range(len(seeds)):
+            reason = self._reason(tally, index) or ("interrupted" if self.caught else "seconds")
+            self.outcomes.append(collect.outcome(self.problem, wave, index, reason, self.history))
+
+    def _reason(self, tally: Tally, index: int) -> Stopped | None:
+        if tally.reached[index]:
+            return "target"
+        if tally.evaluations[index] >= self.stops.evaluations:
+            return "evaluations"
+        stalled = tally.evaluations[index] >= stall_at(tally.changed_at[index], self.stops.patience)
+        return "stalled" if stalled else None
+
+    def _next_length(self, wave: Wave, evaluations: int, took: float, deadline: float) -> int:
+        """Evaluations for the next stretch: short enough for Ctrl-C, long enough to repay it."""
+        seconds = max(_STRETCH_SECONDS, 10 * byte_count(wave.batches[0]) / _COPY_RATE)
+        seconds = min(seconds, deadline - self.seconds["search"])
+        return max(1, int(evaluations * seconds / took))
+
+    def _show(self, tally: Tally, at: int) -> None:
+        done = sum(outcome.run.evaluations for outcome in self.outcomes) + tally.evaluations.sum()
+        shares = []
+        if self.settings.seconds:
+            shares.append(self.seconds["search"] / self.settings.seconds)
+        if self.stops.patience == NEVER:
+            seeds = len(self.outcomes) + len(tally.evaluations) * at / int(self.stops.evaluations)
+            shares.append(seeds / len(self.settings.seeds))
+        self.report(min(1, max(shares)) if shares else None, f"{done:,} evaluations")

@@ -1,0 +1,92 @@
+"""The arguments of a search, checked."""
+
+import importlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mop3jax.errors import InputError
+from mop3jax.methods.names import METHODS, WITH_POPULATION
+from mop3jax.problems.base import BaseProblem
+from mop3jax.results.fronts import as_points
+from mop3jax.running.engine import NEVER, Engine, Stops
+from mop3jax.values import positive_number, whole_number
+
+_DEFAULT_BUDGET = 25_000_000  # the paper's
+_DEFAULT_OUTSIDE_BUDGET = 1_000_000
+
+
+def engine_for(
+    problem: BaseProblem, method: str, population: int | None, archive_limit: int | None
+) -> Engine:
+    if method not in METHODS:
+        raise InputError(f"method: there is no {method!r}; choose from {', '.join(METHODS)}")
+    options = {}
+    if population is not None:
+        if method not in WITH_POPULATION:
+            raise InputError(f"population: {method} has none to set; it sizes itself")
+        options["population"] = whole_number("population", population, 4, 10_000)
+    if archive_limit is not None:  # there must be room for the best of each objective
+        archive_limit = whole_number("archive_limit", archive_limit, len(problem.objectives), 10**7)
+    module, name = METHODS[method]
+    chosen = getattr(importlib.import_module(f"mop3jax.methods.{module}"), name)(**options)
+    chosen.check(problem.space)
+    return Engine(chosen, archive_limit)
+
+
+def seed_range(seeds: int, first_seed: int) -> range:
+    first = whole_number("first_seed", first_seed, 0, 2**53)
+    return range(first, first + whole_number("seeds", seeds, 1, 1_000_000))
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    engine: Engine
+    seeds: range
+    evaluations: int | None = None
+    seconds: float | None = None
+    target: np.ndarray | None = None
+
+    @staticmethod
+    def checked_limits(
+        problem: BaseProblem, evaluations: Any, seconds: Any, target: Any
+    ) -> tuple[int | None, float | None, np.ndarray | None]:
+        if evaluations is not None:
+            evaluations = whole_number("evaluations", evaluations, 1, 10**18)
+        if seconds is not None:
+            seconds = positive_number("seconds", seconds)
+        if target is not None and not len(
+            target := as_points(target, len(problem.objectives), "target")
+        ):
+            raise InputError("target: it has no point")
+        return evaluations, seconds, target
+
+    def stops(self, problem: BaseProblem) -> Stops:
+        """With neither a budget nor a time, a seed stops when it stalls, or at a large budget."""
+        budget, patience = self.evaluations or NEVER, NEVER
+        if self.evaluations is None and self.seconds is None:
+            budget = _DEFAULT_BUDGET if problem.traceable else _DEFAULT_OUTSIDE_BUDGET
+            per_gene = 2000 if problem.traceable else 200
+            # A tiny problem has been seen whole long before that.
+            patience = min(per_gene * problem.genes, 50 * 2 ** min(problem.genes, 40))
+        points = np.zeros((0, len(problem.objectives))) if self.target is None else self.target
+        # Padded coarsely, so that a new target seldom means a new compile.
+        padded = np.zeros((max(512, 2 ** len(points).bit_length()), points.shape[1]))
+        padded[: len(points)] = problem.thresholds(points)
+        return Stops(np.int64(budget), np.int64(patience), padded, np.int32(len(points)))
+
+    def identity(self) -> dict[str, Any]:
+        """What decides the course of the runs, as opposed to where they stop."""
+        return {
+            "seeds": len(self.seeds),
+            "first_seed": self.seeds.start,
+            "population": getattr(self.engine.method, "population", None),
+            "archive_limit": self.engine.archive_limit,
+        }
+
+    def recorded(self) -> dict[str, Any]:
+        target = None if self.target is None else self.target.tolist()
+        limits = {"evaluations": self.evaluations, "seconds": self.seconds, "target": target}
+        return {**self.identity(), **limits}

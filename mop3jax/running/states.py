@@ -1,0 +1,49 @@
+"""Seeds' states on the host: making, trimming and growing them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import jax
+import numpy as np
+
+from mop3jax.kernels.rng import scramble
+from mop3jax.methods.method import State
+
+T = TypeVar("T")
+
+
+def byte_count(tree: Any) -> int:
+    return sum(leaf.nbytes for leaf in jax.tree.leaves(tree))
+
+
+def first_generators(seeds: Sequence[int]) -> np.ndarray:
+    return scramble(np.array(seeds, np.uint64))
+
+
+def stacked(blank: T, count: int) -> T:
+    """`count` copies of a pytree, along a new first axis."""
+    return jax.tree.map(lambda x: np.repeat(np.asarray(x)[None], count, axis=0), blank)
+
+
+def overlay(large: State, small: State, *index: int) -> None:
+    """Writes each array of `small` over the corner of its twin in `large[index]`."""
+    for target, part in zip(jax.tree.leaves(large), jax.tree.leaves(small), strict=True):
+        target[(*index, *map(slice, part.shape))] = np.asarray(part)
+
+
+def trimmed(state: State, blank: State) -> State:
+    """The least corner of each array that `overlay` needs to rebuild it from `blank`."""
+
+    def trim(array: np.ndarray, padding: np.ndarray) -> np.ndarray:
+        used = array != padding
+        axes = range(array.ndim)
+        lines = (used.any(axis=tuple(a for a in axes if a != axis)) for axis in axes)
+        return array[tuple(slice(np.flatnonzero(line).max(initial=-1) + 1) for line in lines)]
+
+    return jax.tree.map(trim, state, blank)
+
+
+def grown(capacity: Mapping[str, int], crowded: Sequence[str]) -> dict[str, int]:
+    """Each growth compiles anew, so the steps are large. Levels are few and grow slowly."""
+    factors = {name: 2 if name == "levels" else 4 for name in crowded}
+    return {name: size * factors.get(name, 1) for name, size in capacity.items()}

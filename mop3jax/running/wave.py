@@ -1,0 +1,151 @@
+"""The seeds that are in memory together, in one batch for each lane."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from mop3jax.kernels.space import Space, unscored
+from mop3jax.methods.method import State
+from mop3jax.running import states
+from mop3jax.running.engine import Engine, Status, Stops
+from mop3jax.running.machine import Device
+from mop3jax.running.programs import Exchange, Kind, Slot, numerics, program
+
+
+class Saved(NamedTuple):
+    """Where a wave left off: its capacity, and a way to get each seed's trimmed state."""
+
+    capacity: Mapping[str, int]
+    state_of: Callable[[int, State], State | None]  # (seed, any state as a pattern)
+
+
+class Tally(NamedTuple):
+    """One number for each seed."""
+
+    evaluations: np.ndarray
+    changed_at: np.ndarray
+    reached: np.ndarray
+
+
+def blank_slot(engine: Engine, space: Space, capacity: Mapping[str, int]) -> Slot:
+    string = np.zeros(space.words, np.uint32)
+    return Slot(
+        engine.blank(space, capacity),
+        np.False_,
+        Status(np.False_, dict.fromkeys(capacity, np.False_)),
+        Exchange(np.False_, string, unscored(space.objectives), space.blank_form()),
+    )
+
+
+class Wave:
+    """All batches have one shape and grow together, so that they share one program."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        space: Space,
+        seeds: Sequence[int],
+        lanes: Sequence[Device],
+        saved: Saved | None = None,
+    ) -> None:
+        self.engine, self.space, self.seeds = engine, space, seeds
+        self.capacity = dict(saved.capacity) if saved else engine.capacity(space)
+        self.width = -(-len(seeds) // len(lanes))
+        self.devices = lanes[: -(-len(seeds) // self.width)]
+        self.compile_seconds = 0.0
+        self.lane_seconds = 0.0  # summed over lanes, inside compiled calls
+        self._spaces = {device: self._place(space, device) for device in set(self.devices)}
+        self._programs: dict[tuple[Kind, Device], Callable[..., Slot]] = {}
+        self.batches = [self._start(batch, saved) for batch in range(len(self.devices))]
+
+    def _start(self, batch: int, saved: Saved | None) -> Slot:
+        seeds = self.seeds[batch * self.width : (batch + 1) * self.width]
+        slots = self._blank()
+        slots.live[: len(seeds)] = True
+        slots.state.rng[: len(seeds)] = states.first_generators(seeds)
+        for place, seed in enumerate(seeds):
+            if saved and (state := saved.state_of(seed, slots.state)):
+                states.overlay(slots.state, state, place)
+        return self._place(slots, self.devices[batch])
+
+    def _blank(self) -> Slot:
+        return states.stacked(blank_slot(self.engine, self.space, self.capacity), self.width)
+
+    @staticmethod
+    def _place(tree: Any, device: Device) -> Any:
+        with numerics():
+            return jax.device_put(tree, device, may_alias=False)
+
+    def compiled(self, kind: Kind, batch: int, stops: Stops) -> Callable[[], None]:
+        """Compiles a program if need be, and gives the call that runs it on a batch."""
+        device = self.devices[batch]
+        shared = (self._spaces[device], stops)
+        if (kind, device) not in self._programs:
+            start = time.perf_counter()
+            compiled = program(kind, self.engine, device, shared, self.batches[batch])
+            self._programs[kind, device] = compiled
+            self.compile_seconds += time.perf_counter() - start
+
+        def call() -> None:
+            with numerics():
+                self.batches[batch] = self._programs[kind, device](shared, self.batches[batch])
+            self.batches[batch].live.block_until_ready()
+
+        return call
+
+    def advance(self, stops: Stops) -> None:
+        """Searches until every seed has met one of the stops."""
+
+        def timed(call: Callable[[], None]) -> float:
+            start = time.perf_counter()
+            call()
+            return time.perf_counter() - start
+
+        while True:
+            first, *others = (self.compiled("advance", b, stops) for b in range(len(self.batches)))
+            with ThreadPoolExecutor(max(1, len(others))) as pool:
+                elsewhere = pool.map(timed, others)
+                self.lane_seconds += timed(first) + sum(elsewhere)
+            if not self.grow():
+                return
+
+    def grow(self) -> bool:
+        """Enlarges whatever some seed has filled. False if nothing was."""
+        flags = self.column(
+            lambda slot: np.stack([slot.status.crowded[n] for n in self.capacity], 1)
+        )
+        crowded = [
+            name for name, full in zip(self.capacity, flags.any(axis=0), strict=True) if full
+        ]
+        if not crowded:
+            return False
+        self.capacity = states.grown(self.capacity, crowded)
+        self._programs.clear()
+        for batch, device in enumerate(self.devices):
+            old, new = self.batches[batch], self._blank()
+            states.overlay(new.state, old.state)
+            status = new.status._replace(reached=old.status.reached)
+            self.batches[batch] = self._place(
+                Slot(new.state, old.live, status, old.exchange), device
+            )
+        return True
+
+    def column(self, pick: Callable[[Slot], Any]) -> np.ndarray:
+        """A copy of one array of the slots, with a row for each seed."""
+        return np.concatenate([np.asarray(pick(slot)) for slot in self.batches])[: len(self.seeds)]
+
+    def tally(self) -> Tally:
+        return Tally(
+            self.column(lambda slot: slot.state.ledger.evaluations),
+            self.column(lambda slot: slot.state.ledger.changed_at),
+            self.column(lambda slot: slot.status.reached),
+        )
+
+    def view(self, index: int, pick: Callable[[State], Any]) -> Any:
+        """Part of one seed's state, in numpy. Drop it before the next call, which reuses it."""
+        batch, place = divmod(index, self.width)
+        return jax.tree.map(lambda x: np.asarray(x)[place], pick(self.batches[batch].state))
