@@ -76,9 +76,26 @@ def when(condition: Array, body: Callable[[T], T], state: T) -> T:
     )[1]
 
 
+def pin(values: T) -> T:
+    """`values`, computed here and once.
+
+    XLA likes to repeat a cheap read inside each operation that uses it. If the array has been
+    updated by then, it keeps a copy of the whole of it to read from. It cannot see through a
+    loop, however; and LLVM, which comes after it, removes this one, since it never runs.
+    """
+    leaf = jax.tree.leaves(values)[0]
+    never = lax.population_count(get(leaf, *leaf.ndim * (0,)).astype(np.uint32)) > 32
+    return when(never, lambda values: jax.tree.map(jnp.zeros_like, values), values)
+
+
 def first(flags: Array) -> Array:
     """The index of the first true flag, or their number. Unlike `argmax`, it vectorises."""
     return jnp.min(jnp.where(flags, lax.iota(np.int32, len(flags)), np.int32(len(flags))))
+
+
+def greatest(values: Array) -> Array:
+    """The maximum of float64 values, if it is not negative: as integers, they vectorise."""
+    return lax.bitcast_convert_type(jnp.max(lax.bitcast_convert_type(values, np.int64)), np.float64)
 
 
 def total(values: Array) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 from jax import lax
 
 from mop3jax.kernels import linkage
-from mop3jax.kernels.arrays import Array, first, get, paste, put, repeat, take, when
+from mop3jax.kernels.arrays import Array, first, get, paste, pin, put, repeat, take, when
 from mop3jax.kernels.bits import span
 from mop3jax.kernels.rng import permutation
 
@@ -53,7 +53,7 @@ def _join(state: _Clustering, kept: Array, gone: Array, height: Array) -> _Clust
     old = get(state.distances, kept)
     step = (get(state.distances, gone) - old).astype(np.float32) * share
     # Rounding up keeps a distance of 0 for genes that all agree, and no others.
-    row = old + jnp.ceil(step).astype(np.int32)
+    row = pin(old + jnp.ceil(step).astype(np.int32))
     joins = Joins(
         put(state.joins.children, pair, state.done),
         put(state.joins.heights, height, state.done),

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from mop3jax.files.plant_json import plant_to_json
-from mop3jax.kernels.arrays import Array
+from mop3jax.kernels.arrays import Array, greatest
 from mop3jax.kernels.space import Score, Space, static
 from mop3jax.plants.encoding import blocks_of, jobs_of
 from mop3jax.plants.model import Plant
@@ -40,8 +40,8 @@ class PlantSpace(Space):
 
     def score(self, loads: Array, surpluses: Array) -> Score:
         surplus = value(surpluses[:-1])
-        surplus = surplus if self.each else jnp.max(surplus, keepdims=True)
-        return Score(jnp.concatenate([jnp.max(loads, keepdims=True), surplus]), np.float64(0))
+        surplus = surplus if self.each else greatest(surplus)[None]
+        return Score(jnp.concatenate([greatest(loads)[None], surplus]), np.float64(0))
 
     def blank_form(self) -> np.ndarray:
         return np.zeros(len(self.tables.sizes))
