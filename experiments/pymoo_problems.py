@@ -1,0 +1,128 @@
+"""Our problems and rivals as pymoo users would write them, for side-by-side runs.
+
+Each fitness takes a whole population at once. As in our methods, the repaired string gives the
+objectives and the individual keeps its own genes. pymoo minimises, so gains are negated.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.moead import MOEAD
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem
+from pymoo.decomposition.tchebicheff import Tchebicheff
+from pymoo.operators.crossover.pntx import SinglePointCrossover
+from pymoo.operators.crossover.ux import UniformCrossover
+from pymoo.operators.mutation.bitflip import BitflipMutation
+from pymoo.operators.sampling.rnd import BinaryRandomSampling
+
+from mop3jax.problems.base import BaseProblem
+from mop3jax.problems.knapsack import Knapsack
+from mop3jax.problems.plant.problem import PlantSpace
+from mop3jax.problems.toys import Trap5
+
+Fitness = Callable[[np.ndarray], np.ndarray]  # bool[rows, genes] -> costs[rows, objectives]
+
+
+class Vectorised(Problem):
+    def __init__(self, fitness: Fitness, genes: int, objectives: int) -> None:
+        super().__init__(n_var=genes, n_obj=objectives, xl=0, xu=1, vtype=bool)
+        self.fitness = fitness
+
+    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = self.fitness(x.astype(bool, copy=False))
+
+
+def as_pymoo(problem: BaseProblem) -> Vectorised:
+    """A loaded plant, trap5 or knapsack, with a numpy fitness."""
+    space = problem.space
+    if isinstance(space, PlantSpace):
+        fitness = _plant(space)
+    elif isinstance(space, Knapsack):
+        fitness = _knapsack(space)
+    elif isinstance(space, Trap5):
+        fitness = _trap5
+    else:
+        raise ValueError(f"{problem.name}: only plants, trap5 and knapsack have a numpy fitness")
+    return Vectorised(fitness, space.genes, space.objectives)
+
+
+def nsga2(population: int = 100) -> NSGA2:
+    """The paper's operators, and no duplicate check, which is slow. Bits flip at 1 / genes."""
+    return NSGA2(
+        pop_size=population,
+        sampling=BinaryRandomSampling(),
+        crossover=UniformCrossover(prob=0.9),
+        mutation=BitflipMutation(),
+        eliminate_duplicates=False,
+    )
+
+
+def moead(population: int = 100) -> MOEAD:
+    """The paper's operators, for two objectives; 20 neighbours, who mate 9 times in 10."""
+    shares = np.linspace(0, 1, population)
+    return MOEAD(
+        np.column_stack([shares, 1 - shares]),
+        decomposition=Tchebicheff(),
+        sampling=BinaryRandomSampling(),
+        crossover=SinglePointCrossover(prob=1.0),
+        mutation=BitflipMutation(),
+    )
+
+
+def _trap5(bits: np.ndarray) -> np.ndarray:
+    by_ones = -np.array([[4, 5], [3, 0], [2, 1], [1, 2], [0, 3], [5, 4]], float)
+    return by_ones[bits.reshape(len(bits), -1, 5).sum(axis=2)].sum(axis=1)
+
+
+def _knapsack(space: Knapsack) -> Fitness:
+    richest = space.poorest[::-1]
+    weights, profits = space.weights[:, richest], space.profits[:, richest].T.astype(float)
+
+    def fitness(bits: np.ndarray) -> np.ndarray:
+        # Dropping the poorest until all fits keeps the longest run of the richest that fits.
+        chosen = bits[:, richest]
+        loads = np.cumsum(chosen[:, None, :] * weights, axis=2)
+        return -((chosen & (loads <= space.capacities[:, None]).all(axis=1)) @ profits)
+
+    return fitness
+
+
+def _plant(space: PlantSpace) -> Fitness:
+    tables = space.tables
+    if tables.orders.shape[1] > 1:
+        raise ValueError("this plant's amounts are too wide for float64")
+    sizes, blocks = tables.sizes[:-1], np.arange(len(tables.sizes) - 1)
+    made, amounts = tables.commodities[:-1], tables.yields[:-1, :, 0]
+    yields = np.zeros((len(blocks), len(tables.orders)))
+    yields[blocks[:, None], made] = amounts
+    yields = yields[:, :-1]
+    durations = np.zeros((len(blocks), len(tables.hosted)))
+    durations[blocks, tables.machines[:-1]] = tables.durations[:-1]
+    # Padding repeats a block's first commodity, which changes no minimum.
+    made, amounts = (np.where(amounts > 0, table, table[:, :1]) for table in (made, amounts))
+    rounds = [(r, made[r], amounts[r], sizes[r], yields[r]) for r in _rounds(made)]
+
+    def fitness(bits: np.ndarray) -> np.ndarray:
+        counts = np.add.reduceat(bits, tables.starts[:-2], axis=1, dtype=float)
+        surpluses = counts @ yields - tables.orders[:-1, 0]
+        for own, commodities, each_run, most, own_yields in rounds:
+            old = counts[:, own]
+            spare = np.floor(surpluses[:, commodities] / each_run).min(axis=2)
+            counts[:, own] = new = np.minimum(np.maximum(old - spare, 0), most)
+            surpluses += (new - old) @ own_yields
+        surplus = surpluses if space.each else surpluses.max(axis=1)
+        return np.column_stack([(counts @ durations).max(axis=1), surplus]) / space.scales
+
+    return fitness
+
+
+def _rounds(commodities: np.ndarray) -> list[np.ndarray]:
+    """The blocks in groups that share no commodity, and so can be repaired side by side."""
+    free_from = np.zeros(commodities.max() + 1, int)
+    turns = np.zeros(len(commodities), int)
+    for block, own in enumerate(commodities):
+        turns[block] = free_from[own].max()
+        free_from[own] = turns[block] + 1
+    return [np.flatnonzero(turns == turn) for turn in range(turns.max() + 1)]
