@@ -16,6 +16,9 @@ from jax import lax
 Array: TypeAlias = Any
 T = TypeVar("T")
 
+# Hot axes are padded to a multiple of this, since a remainder is worked off one by one.
+VECTOR = 16
+
 
 def _starts(array: Array, index: tuple[Array, ...]) -> list[Array]:
     given = [lax.convert_element_type(i, np.int32) for i in index]

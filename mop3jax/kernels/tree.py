@@ -12,7 +12,7 @@ import numpy as np
 from jax import lax
 
 from mop3jax.kernels import linkage
-from mop3jax.kernels.arrays import Array, first, get, paste, pin, put, repeat, take, when
+from mop3jax.kernels.arrays import VECTOR, Array, first, get, paste, pin, put, repeat, take, when
 from mop3jax.kernels.bits import span
 from mop3jax.kernels.rng import permutation
 
@@ -69,10 +69,13 @@ def _join(state: _Clustering, kept: Array, gone: Array, height: Array) -> _Clust
 
 
 def cluster(distances: Array, leaves: Array) -> Joins:
-    """Average linkage by a nearest-neighbour chain, in O(n^2). Slot i starts with `leaves[i]`."""
+    """Average linkage by a nearest-neighbour chain, in O(n^2).
+
+    Slot i starts with `leaves[i]`. Further rows and columns of `distances` are padding.
+    """
     count = len(leaves)
-    chex.assert_shape(distances, (count, count))
-    slots = lax.iota(np.int32, count)
+    chex.assert_shape(distances, (len(distances), len(distances)))
+    slots = lax.iota(np.int32, len(distances))
 
     def extend(carry: tuple[_Clustering, Array, Array]) -> tuple[_Clustering, Array, Array]:
         state, chain, top = carry
@@ -86,7 +89,8 @@ def cluster(distances: Array, leaves: Array) -> Joins:
 
     zeros = jnp.zeros(count, np.int32)
     joins = Joins(jnp.zeros((count, 2), np.int32), zeros, jnp.ones(2 * count, np.int32))
-    start = _Clustering(distances, zeros, leaves, joins, np.int32(0))
+    closed = jnp.where(slots < count, np.int32(0), _FAR)
+    start = _Clustering(distances, closed, leaves, joins, np.int32(0))
     carry = (start, jnp.zeros(count + 1, np.int32), np.int32(0))
     return lax.while_loop(lambda carry: carry[0].done < count - 1, extend, carry)[0].joins
 
@@ -133,7 +137,8 @@ def learn(
     Leaf k is the genes `units[k] .. units[k + 1] - 1`, and the first of them speaks for it.
     """
     rng, leaves = permutation(rng, len(units) - 1)  # so that ties are broken at random
-    counts = linkage.pair_counts(rows, size, take(units, leaves))
+    genes = jnp.pad(take(units, leaves), (0, -len(leaves) % VECTOR))
+    counts = linkage.pair_counts(rows, size, genes)
     return order_masks(rng, cluster(linkage.distances(counts, size), leaves))
 
 
