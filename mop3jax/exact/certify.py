@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from mop3jax.errors import InputError
 from mop3jax.exact.plans import Plan, trimmed
 from mop3jax.plants.encoding import bits_of, blocks_of
+from mop3jax.plants.model import Plant
+from mop3jax.results.fronts import nondominated
 from mop3jax.results.result import Result, Solution
 
 if TYPE_CHECKING:
@@ -38,10 +40,7 @@ def certify(result: Result, seconds: float | None = DEFAULT_SECONDS) -> Result:
 
     began, solver = time.monotonic(), Solver(seconds, workers=None)
     each = len(result.objectives) > 2
-    # The proof rests on the plans themselves, never on the objectives recorded beside them.
-    given = (solution.jobs or () for solution in result.solutions)
-    plans = [trimmed(plant, j, each) for j in given if min(plant.surpluses(j).values()) >= 0]
-    search = EachSearch(plant, plans, solver) if each else EpsilonSearch(plant, plans, solver)
+    search = (EachSearch if each else EpsilonSearch)(plant, _plans_of(result, plant, each), solver)
     try:
         search.run()
     except KeyboardInterrupt:
@@ -71,6 +70,14 @@ def result_of(result: Result, search: "EpsilonSearch | EachSearch", seconds: flo
         "surplus_bound": float(search.surplus_bound),
     }
     return dataclasses.replace(result, solutions=solutions, certificate=certificate)
+
+
+def _plans_of(result: Result, plant: Plant, each: bool) -> list[Plan]:
+    """The proof rests on the plans themselves, never on the objectives recorded beside them."""
+    given = (solution.jobs or () for solution in result.solutions)
+    plans = [trimmed(plant, j, each) for j in given if min(plant.surpluses(j).values()) >= 0]
+    points = [[float(value) for value in plan.objectives] for plan in plans]
+    return sorted(plans[at] for at in nondominated(points, result.senses)) if plans else []
 
 
 def _point(solution: Solution) -> tuple[str, ...]:

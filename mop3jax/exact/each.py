@@ -1,7 +1,6 @@
 """The front with one surplus for each commodity, by the method of Sylva and Crema."""
 
 import math
-from collections.abc import Iterable
 from fractions import Fraction
 
 from mop3jax.exact.model import PlantModel
@@ -13,9 +12,9 @@ from mop3jax.plants.model import Plant
 class EachSearch:
     """Asks for a plan that beats every known one somewhere, until there is none."""
 
-    def __init__(self, plant: Plant, plans: Iterable[Plan], solver: Solver) -> None:
+    def __init__(self, plant: Plant, front: list[Plan], solver: Solver) -> None:
         self.plant, self.solver = plant, solver
-        self.front = list(plans) or [greedy_plan(plant, each=True)]
+        self.front = front or [greedy_plan(plant, each=True)]
         self.proved = False
         self.surplus_bound = Fraction(0)
         self._floor = Fraction(0)

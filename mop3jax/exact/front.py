@@ -10,7 +10,7 @@ from mop3jax.plants.model import Plant
 from mop3jax.results.result import Objective, Result
 from mop3jax.version import __version__
 
-GRID = 6  # surplus limits between the two ends, tried before any gap is looked into
+MOST_LIMITS = 6  # on the surplus, between the two ends, tried before any gap is looked into
 
 
 def exact_front(plant: Plant, seconds: float | None = None, workers: int | None = None) -> Result:
@@ -19,7 +19,7 @@ def exact_front(plant: Plant, seconds: float | None = None, workers: int | None 
     `workers` is the number of CP-SAT's threads, by default one for each core.
     """
     began = time.monotonic()
-    search = EpsilonSearch(plant, (), Solver(seconds, workers))
+    search = EpsilonSearch(plant, [], Solver(seconds, workers))
     if seconds is not None:
         _spread(search)
     search.run()
@@ -33,13 +33,15 @@ def exact_front(plant: Plant, seconds: float | None = None, workers: int | None 
 
 
 def _spread(search: EpsilonSearch) -> None:
-    """Find both ends, then plans evenly between them, so that a cut-off front is still wide."""
-    share = search.solver.seconds_left / (GRID + 4)
-    search.lower_surplus(share)
-    search.improve(math.inf, share)
-    least, most = search.front[-1].objectives[1], search.front[0].objectives[1]
-    # From the tightest limit up, so that each plan is a hint for the next limit.
-    for step in range(GRID):
-        limit = least + (most - least) * step / GRID
+    """Find both ends, then plans between them, so that a cut-off front is still wide."""
+    seconds = search.solver.seconds_left
+    grid = int(max(1, min(MOST_LIMITS, seconds / search.shortest_share - 2)))
+    search.lower_surplus(seconds / (grid + 3))
+    search.improve(math.inf, search.solver.seconds_left / (grid + 2))
+    least, most = search.surplus_bound, search.front[0].objectives[1]
+    # From the tightest limit up, so that each plan is a hint for the next. Limits are closer
+    # together at the tight end, where a little surplus buys the most time.
+    for step in range(grid):
+        limit = least + (most - least) * step**2 / grid**2
         if search.solver.seconds_left and search.is_open(limit):
-            search.improve(limit, search.solver.seconds_left / (GRID - step + 1))
+            search.improve(limit, search.solver.seconds_left / (grid - step + 1))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ class Plan(NamedTuple):
 
 def just_below(value: Fraction) -> Fraction:
     """The largest number that counts as better than `value`; closer ones count as equal."""
-    return value - min(value * TOLERANCE, 1) if value else Fraction(-1)
+    return value - min(value * TOLERANCE, Fraction(1)) if value else Fraction(-1)
 
 
 def covers(plan: Plan, other: Plan) -> bool:
@@ -50,8 +50,11 @@ def trimmed(plant: Plant, jobs: Iterable[Job], each: bool = False) -> Plan:
     return Plan(plant.objectives(kept, each), kept)
 
 
-def balanced(plant: Plant, runs: Mapping[str, int]) -> list[Job]:
-    """So many runs of each recipe, each on its least busy machine; the least flexible go first."""
+def balanced(plant: Plant, jobs: Iterable[Job]) -> list[Job]:
+    """The same runs, each on its recipe's least busy machine; the least flexible go first."""
+    runs: Counter[str] = Counter()
+    for job in jobs:
+        runs[job.recipe] += job.count
     loads = dict.fromkeys(plant.machines, 0.0)
     counts: Counter[tuple[str, str]] = Counter()
     recipes = (plant.recipe_named[name] for name in runs)
@@ -71,12 +74,12 @@ def greedy_plan(plant: Plant, each: bool = False) -> Plan:
         for commodity in recipe.yields:
             makers[commodity].append(recipe)
     short = dict(plant.orders)
-    runs: Counter[str] = Counter()
+    jobs = []
     for commodity, recipes in makers.items():
         if short[commodity] > 0:
-            recipe = min(recipes, key=lambda recipe: recipe.duration / recipe.yields[commodity])
-            count = math.ceil(short[commodity] / recipe.yields[commodity])
-            runs[recipe.name] += count
+            ways = ((r, math.ceil(short[commodity] / r.yields[commodity])) for r in recipes)
+            recipe, count = min(ways, key=lambda way: way[0].duration * way[1])
+            jobs.append(Job(recipe.name, recipe.machines[0], count))
             for made, amount in recipe.yields.items():
                 short[made] -= count * amount
-    return trimmed(plant, balanced(plant, runs), each)
+    return trimmed(plant, balanced(plant, jobs), each)

@@ -38,7 +38,6 @@ class Solver:
         settings.random_seed = self.calls  # a second try must not repeat the first
         settings.absolute_gap_limit = 0
         settings.catch_sigint_signal = False
-        settings.merge_text_format(os.environ.get("SAT", ""))
         self.calls += 1
         status = self._run(solver, model.model)
         if status == cp_model.INFEASIBLE:
@@ -47,8 +46,9 @@ class Solver:
             raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()}")
         response = solver.response_proto
         jobs = None if status == cp_model.UNKNOWN else model.jobs(list(response.solution))
-        bound = max(0, math.floor(response.best_objective_bound)) * model.unit
-        return Answer(jobs, bound, status == cp_model.OPTIMAL)
+        bound = response.best_objective_bound
+        units = max(0, math.floor(bound)) if math.isfinite(bound) else 0
+        return Answer(jobs, units * model.unit, status == cp_model.OPTIMAL)
 
     def _run(self, solver: cp_model.CpSolver, model: cp_model.CpModel) -> cp_model.CpSolverStatus:
         """Solve in a thread, since only a main thread that runs Python can see Ctrl-C."""

@@ -1,5 +1,6 @@
 """When each job of a plan starts and ends."""
 
+import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
@@ -32,9 +33,18 @@ class Slot(NamedTuple):
             yield self._replace(runs=1, start=self.start + run * self.recipe.duration)
 
 
+def machines_by_hall(plant: Plant) -> list[list[str]]:
+    """Each hall's machines in the order people expect: mixer 2 before mixer 10."""
+
+    def padded(name: str) -> str:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())
+
+    return [sorted(hall.machines, key=padded) for hall in plant.halls]
+
+
 def schedule(plant: Plant, jobs: Iterable[Job]) -> list[Slot]:
     """Slots by hall, machine and time. Every machine starts at 0 and never waits."""
-    queues: dict[str, list[Slot]] = {m: [] for hall in plant.halls for m in hall.machines}
+    queues: dict[str, list[Slot]] = {m: [] for hall in machines_by_hall(plant) for m in hall}
     for job in jobs:
         queue = queues[job.machine]
         start = queue[-1].end if queue else Fraction(0)

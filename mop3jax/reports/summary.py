@@ -2,10 +2,11 @@
 
 from collections import Counter
 
-from mop3jax.reports.text import counted, number
+from mop3jax.files.faults import counted
+from mop3jax.reports.text import number
 from mop3jax.results.result import Result
 
-STOPS = {
+_STOPS = {
     "evaluations": "used the evaluation budget",
     "seconds": "reached the time limit",
     "target": "reached the target",
@@ -19,11 +20,16 @@ def describe_front(result: Result) -> str:
     return f"{found} on the front" if len(result.objectives) > 1 else "the best value found"
 
 
+def objective_titles(result: Result) -> list[str]:
+    # A planner would read "makespan (min)" as minutes.
+    return [name if result.plant else f"{name} ({sense})" for name, sense in result.objectives]
+
+
 def describe_runs(result: Result) -> list[str]:
     """How the seeds stopped, and what they cost."""
     if not result.runs:
         return []
-    stops = Counter(STOPS[run.stopped] for run in result.runs)
+    stops = Counter(_STOPS[run.stopped] for run in result.runs)
     how = ", ".join(stop if len(stops) == 1 else f"{n} {stop}" for stop, n in stops.most_common())
     evaluations = counted(sum(run.evaluations for run in result.runs), "evaluation")
     search, compiling = (result.seconds.get(part, 0.0) for part in ("search", "compile"))

@@ -42,8 +42,8 @@ def _front_table(result: Result, rows: list[int], objectives: int) -> list[str]:
     columns: list[tuple[str, list[Cell]]] = [
         ("plan" if result.plant else "point", [row + 1 for row in rows])
     ]
-    for at, (name, sense) in enumerate(result.objectives[:objectives]):
-        columns.append((f"{name} ({sense})", [s.objectives[at] for s in solutions]))
+    for at, title in enumerate(summary.objective_titles(result)[:objectives]):
+        columns.append((title, [s.objectives[at] for s in solutions]))
     if bounds := summary.makespan_bounds(result):
         columns.append(("makespan bound", [bounds[row] for row in rows]))
     if plant := result.plant:

@@ -13,13 +13,9 @@ _UNSAFE_MARKS = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufff
 
 
 def number(value: float | Fraction) -> str:
-    """Whole numbers in full, others to ten digits, which is within the 1e-9 that counts as equal."""
+    """Whole numbers in full, others to ten digits, within the 1e-9 that counts as equal."""
     value = float(value)
     return str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.10g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def visible(text: str) -> str:

@@ -1,0 +1,38 @@
+// Elements are built from nodes, never from markup, so that a name is always text.
+
+const byId = (id) => document.getElementById(id);
+
+function filled(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  for (const child of children.flat()) node.append(child);
+  return node;
+}
+
+function element(tag, attributes = {}, ...children) {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+function shape(tag, attributes = {}, ...children) {
+  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+function format(value) {
+  return String(Number.isInteger(value) ? value : Number(value.toPrecision(10)));
+}
+
+const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+
+// A cell is a number, a text, a node, or a list of texts and nodes.
+function table(header, rows) {
+  const style = (cell) => (typeof cell === "number" ? { class: "number" } : {});
+  const title = (name, at) => element("th", { scope: "col", ...style(rows[0]?.[at]) }, name);
+  const cell = (value) =>
+    element("td", style(value), typeof value === "number" ? format(value) : value);
+  return element(
+    "table",
+    {},
+    element("thead", {}, element("tr", {}, header.map(title))),
+    element("tbody", {}, rows.map((row) => element("tr", {}, row.map(cell)))),
+  );
+}

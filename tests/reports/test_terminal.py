@@ -1,0 +1,80 @@
+import io
+import subprocess
+import sys
+from dataclasses import replace
+
+from mop3jax.reports.terminal import print_front
+from mop3jax.reports.text import number, table
+
+
+def printed(result, capsys):
+    print_front(result)
+    return capsys.readouterr().out
+
+
+def test_a_plants_front(awkward, capsys):
+    assert printed(awkward, capsys).splitlines()[:8] == [
+        "<i>$plant</i>: 2 plans on the front",
+        "",
+        "plan  makespan  surplus  jobs  largest surplus in",
+        "----  --------  -------  ----  ------------------",
+        "   1       3          5     4  <b>red</b>",
+        "   2       7.5        0     8",
+        "",
+        "Proved: no plan is better than these, and none is missing.",
+    ]
+
+
+def test_an_unfinished_proof_gives_its_bounds(awkward, capsys):
+    certificate = {"proved": False, "makespan_bounds": [2.25, 6.75], "surplus_bound": 0.125}
+    text = printed(replace(awkward, certificate=certificate), capsys)
+    assert all(part in text for part in ("ran out of time", "2.25", "6.75", "below 0.125"))
+    assert "Proved" not in text
+
+
+def test_the_runs_are_summed_up(benchmark, capsys):
+    result = benchmark([[1, 2], [2, 1]])
+    odd = replace(result.runs[0], stopped="target", invalid=7, violation=1.0)
+    text = printed(replace(result, runs=(odd, *result.runs[1:])), capsys)
+    assert "3 seeds: 2 used the evaluation budget, 1 reached the target. 3,000 evaluations" in text
+    assert "7 evaluations that gave NaN" in text
+    assert "1 seed found no feasible solution" in text
+
+
+def test_an_infeasible_or_empty_front_says_so(benchmark, capsys):
+    result = benchmark([[1]])
+    infeasible = replace(result, solutions=(replace(result.solutions[0], violation=2.5),))
+    assert "violate the constraints least, by 2.5" in printed(infeasible, capsys)
+    assert "Nothing was" in printed(replace(result, solutions=()), capsys)
+
+
+def test_a_screen_gets_an_excerpt_with_both_ends_and_a_pipe_everything(
+    benchmark, capsys, monkeypatch
+):
+    result = benchmark([[at, 999 - at, *[0] * 18] for at in range(1000)])
+    assert len(printed(result, capsys).splitlines()) > 1000
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    lines = printed(result, capsys).splitlines()
+    assert [lines[at].split()[:3] for at in (4, 33)] == [["1", "0", "999"], ["1000", "999", "0"]]
+    assert "30 evenly spaced rows of 1,000, and the first 7 objectives of 20" in lines[35]
+
+
+def test_names_neither_steer_nor_break_a_terminal(awkward, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
+    print_front(replace(awkward, problem="grün\x1b[2J\n"))
+    assert sys.stdout.buffer.getvalue().startswith(rb"gr\xfcn\x1b[2J\n: ")
+
+
+def test_wide_characters_stay_aligned():
+    assert table(["name", "n"], [["白色", 1], ["red", 2]])[2:] == ["白色  1", "red   2"]
+
+
+def test_numbers_keep_the_digits_that_tell_them_apart():
+    values = [16777217.0, 123456789012.0, 0.1 + 0.2, -0.0, 20 / 9]
+    assert list(map(number, values)) == ["16777217", "123456789012", "0.3", "0", "2.222222222"]
+
+
+def test_the_table_needs_nothing_heavy():
+    code = "import sys, mop3jax.reports.terminal; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"jax", "openpyxl", "ortools", "moocore", "scipy"} & set(modules)
