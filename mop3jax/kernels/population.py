@@ -1,0 +1,53 @@
+"""A population as rows, and dominance among its members.
+
+A score is held as one row: the violation, then the costs. Less violation wins, and at equal
+violation the costs decide.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+
+from mop3jax.kernels.arrays import Array, get, put
+from mop3jax.kernels.space import Score
+
+
+class Members(NamedTuple):
+    """Many members, or without the first axis one."""
+
+    strings: Array  # uint32[members, words]
+    scores: Array  # float64[members, 1 + objectives]
+
+
+def blank(words: int, objectives: int, *leading: int) -> Members:
+    """Members that are invalid, and so lose to any other."""
+    scores = np.zeros((*leading, 1 + objectives))
+    scores[..., 0] = np.inf
+    return Members(np.zeros((*leading, words), np.uint32), scores)
+
+
+def scored(string: Array, score: Score) -> Members:
+    return Members(string, jnp.concatenate([jnp.reshape(score.violation, 1), score.costs]))
+
+
+def member(members: Members, index: Array) -> Members:
+    return Members(get(members.strings, index), get(members.scores, index))
+
+
+def store(members: Members, one: Members, index: Array) -> Members:
+    return Members(put(members.strings, one.strings, index), put(members.scores, one.scores, index))
+
+
+def no_worse(one: Array, other: Array) -> Array:
+    """Whether a score dominates or equals another."""
+    return (one[0] < other[0]) | jnp.all(one <= other)
+
+
+def dominates(one: Array, other: Array) -> Array:
+    return no_worse(one, other) & jnp.any(one != other)
+
+
+def half_gap(high: Array, low: Array) -> Array:
+    """(high - low) / 2, which cannot overflow. Halving is exact, so every program rounds alike."""
+    return 0.5 * high - 0.5 * low

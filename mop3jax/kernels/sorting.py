@@ -1,0 +1,58 @@
+"""A stable merge sort made of loops, since one kernel cannot hold XLA's (see `native.py`)."""
+
+from typing import NamedTuple
+
+import chex
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from mop3jax.kernels.arrays import Array, first, get, put, repeat
+
+
+class Sorted(NamedTuple):
+    """A caller with padded keys keeps this between sorts, so that padding costs no time."""
+
+    order: Array
+    spare: Array
+
+
+def blank(capacity: int) -> Sorted:
+    return Sorted(np.zeros(capacity, np.int32), np.zeros(capacity, np.int32))
+
+
+def _less(one: Array, other: Array) -> Array:
+    return first(one < other) < first(other < one) if one.ndim else one < other
+
+
+def sort(keys: Array, count: Array, room: Sorted) -> Sorted:
+    """The indices below `count` by rising key. Keys are numbers, or rows in lexicographic order."""
+    chex.assert_shape(room.order, (len(keys),))
+
+    def merge_all(state: tuple[Sorted, Array]) -> tuple[Sorted, Array]:
+        (order, spare), width = state
+
+        def merge_next(carry: tuple[Array, Array]) -> tuple[Array, Array]:
+            spare, start = carry
+            middle, stop = jnp.minimum(start + width, count), jnp.minimum(start + 2 * width, count)
+
+            def move(step: Array, heads: tuple[Array, Array]) -> tuple[Array, Array]:
+                spare, left = heads
+                right = middle + step - (left - start)
+                one, other = get(order, left), get(order, right)
+                overtakes = (right < stop) & _less(get(keys, other), get(keys, one))
+                from_left = (left < middle) & ~overtakes
+                return put(spare, jnp.where(from_left, one, other), start + step), left + from_left
+
+            return repeat(stop - start, move, (spare, start))[0], stop
+
+        spare, _ = lax.while_loop(lambda carry: carry[1] < count, merge_next, (spare, np.int32(0)))
+        order = repeat(count, lambda i, order: put(order, get(spare, i), i), order)
+        return Sorted(order, spare), 2 * width
+
+    start = room._replace(order=repeat(count, lambda i, order: put(order, i, i), room.order))
+    return lax.while_loop(lambda state: state[1] < count, merge_all, (start, np.int32(1)))[0]
+
+
+def argsort(keys: Array) -> Array:
+    return sort(keys, np.int32(len(keys)), blank(len(keys))).order
