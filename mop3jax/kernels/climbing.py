@@ -26,6 +26,11 @@ def start(rng: Array, genes: int) -> tuple[Array, Climb]:
     return rng, Climb(order, np.int32(-1), np.int32(-1))
 
 
+def score_only(climb: Climb) -> Climb:
+    """A climb that evaluates its start, and flips nothing."""
+    return Climb(climb.order, np.int32(-1), np.int32(len(climb.order) - 1))
+
+
 def propose(climb: Climb, string: Array) -> tuple[Array, Array]:
     """The next candidate, and whether there is one."""
     genes = len(climb.order)

@@ -35,6 +35,7 @@ class Iteration(NamedTuple):
     improved: Array  # at this level
     climb: climbing.Climb
     mix: mixing.Mix
+    more: Any = ()  # a variant's own
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,46 @@
+"""What a problem may offer to `mo-p3-plus`: natural moves, scored by partial evaluation."""
+
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+from mop3jax.kernels.arrays import Array
+from mop3jax.kernels.aiming import Aim
+from mop3jax.kernels.space import Score
+
+
+class Trial(NamedTuple):
+    """One candidate, which is one evaluation."""
+
+    score: Score
+    # A problem that sees the parts of its objectives may judge a move itself: at most 0 to keep
+    # it. With None, the walk judges it by the aim.
+    change: Array | None
+    move: Any  # what `conclude` needs
+
+
+class Moves(Protocol):
+    """A position is a pytree: the current solution, and what partial evaluation needs of it."""
+
+    @property
+    def size(self) -> int:
+        """The length of the shortest walk: about the number of things that can be moved."""
+
+    def blank(self) -> Any:
+        """A position, in numpy."""
+
+    def enter(self, form: Array, aim: Aim, length: Array) -> Any:
+        """The position of a solution that has been evaluated."""
+
+    def attempt(self, rng: Array, position: Any, remaining: Array) -> tuple[Array, Any, Trial]:
+        """Scores a random move. `remaining` is the share of the walk that is left."""
+
+    def conclude(self, position: Any, trial: Trial, keep: Array) -> Any:
+        """Makes the move, or takes it back."""
+
+    def form(self, position: Any) -> Array: ...
+
+
+@runtime_checkable
+class OffersMoves(Protocol):
+    """A `Space` with this method is walked; any other is hill-climbed."""
+
+    def moves(self) -> Moves | None: ...

@@ -1,0 +1,85 @@
+"""Local search by a problem's natural moves, each scored by partial evaluation.
+
+A move is kept if it enters the archive, or worsens the fitness by less than a random threshold
+that falls to 0 over the walk. The threshold is a share of the typical change, so it has no unit.
+"""
+
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from mop3jax.kernels import aiming
+from mop3jax.kernels import ledger as ledgers
+from mop3jax.kernels.aiming import Aim
+from mop3jax.kernels.arrays import Array, select, when
+from mop3jax.kernels.ledger import Ledger
+from mop3jax.kernels.moves import Moves
+from mop3jax.kernels.rng import draw, uniform
+from mop3jax.kernels.space import Score, unscored
+
+_HEATS = (-7.0, -1.0)  # a walk's first threshold is 2^this times the typical change
+_MEMORY = 64  # moves that the typical change is a mean over
+
+
+class Walk(NamedTuple):
+    position: Any  # the problem's own pytree
+    score: Score
+    left: Array  # moves
+    length: Array
+    heat: Array
+    typical: Array
+
+
+def finished(moves: Moves, objectives: int) -> Walk:
+    zero = np.float64(0)
+    return Walk(moves.blank(), unscored(objectives), np.int64(0), np.int64(0), zero, zero)
+
+
+def luby(index: Array) -> Array:
+    """Term `index` of 1, 2, 1, 4, 1, 2, 1, 8 ..., in which every length gets the same time.
+
+    It is the ruler sequence, a sibling of that of Luby, Sinclair and Zuckerman.
+    """
+    return index & -index
+
+
+def start(
+    rng: Array, moves: Moves, form: Array, score: Score, aim: Aim, length: Array
+) -> tuple[Array, Walk]:
+    rng, word = draw(rng)
+    heat = jnp.exp2(_HEATS[0] + (_HEATS[1] - _HEATS[0]) * uniform(word))
+    return rng, Walk(moves.enter(form, aim, length), score, length, length, heat, np.float64(0))
+
+
+def advance(
+    rng: Array, moves: Moves, walk: Walk, aim: Aim, ledger: Ledger, budget: Array
+) -> tuple[Array, Walk, Ledger]:
+    """Moves until the walk or the budget ends, or a solution is waiting to enter the archive."""
+
+    def going(carry: tuple[Array, Walk, Ledger]) -> Array:
+        _, walk, ledger = carry
+        return (walk.left > 0) & ~ledger.waiting & (ledger.evaluations < budget)
+
+    def move(carry: tuple[Array, Walk, Ledger]) -> tuple[Array, Walk, Ledger]:
+        rng, walk, ledger = carry
+        remaining = walk.left / walk.length
+        rng, position, trial = moves.attempt(rng, walk.position, remaining)
+        ledger = ledgers.count(ledger, trial.score)
+        if trial.change is None:
+            change = aiming.change(aim, walk.score.costs, trial.score.costs)
+            walk = walk._replace(typical=walk.typical + (abs(change) - walk.typical) / _MEMORY)
+            rng, word = draw(rng)
+            noise = -jnp.log(uniform(word).astype(np.float32))
+            good = change <= walk.heat * walk.typical * remaining * noise
+        else:
+            good = trial.change <= 0
+        keep = ledger.waiting | (good & (trial.score.violation == 0))
+        position = moves.conclude(position, trial, keep)
+        score = select(keep, trial.score, walk.score)
+        return rng, walk._replace(position=position, score=score, left=walk.left - 1), ledger
+
+    rng, walk, ledger = lax.while_loop(going, move, (rng, walk, ledger))
+    form = when(ledger.waiting, lambda _: moves.form(walk.position), ledger.form)
+    return rng, walk, ledger._replace(form=form)
