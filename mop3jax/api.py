@@ -24,7 +24,7 @@ from mop3jax.running import machine
 from mop3jax.running.checkpoint import Checkpoint
 from mop3jax.running.driver import Driver
 from mop3jax.running.progress import progress_bar
-from mop3jax.running.settings import Settings, engine_for, seed_range
+from mop3jax.running.settings import Settings, checked_target, engine_for, seed_range
 from mop3jax.values import positive_number, whole_number
 
 
@@ -38,6 +38,11 @@ def load(
     """
     if surplus not in ("largest", "each"):
         raise InputError(f'surplus: expected "largest" or "each", not {surplus!r}')
+    for given in (problem, *more):
+        if not isinstance(given, str | os.PathLike) and (more or not isinstance(given, Plant)):
+            raise InputError(
+                f"problem: expected a name, files or one Plant, not a {type(given).__name__}"
+            )
     source = problem if isinstance(problem, Plant) else source_of(problem, *more)
     if isinstance(source, Plant):
         return PlantProblem(checked_plant(source), each=surplus == "each")
@@ -101,15 +106,17 @@ def solve(
         method,
         engine_for(chosen, method, population, archive_limit),
         seed_range(seeds, first_seed),
-        *Settings.checked_limits(chosen, evaluations, seconds, target),
+        None if evaluations is None else whole_number("evaluations", evaluations, 1, 10**18),
+        None if seconds is None else positive_number("seconds", seconds),
+        None if target is None else checked_target(chosen, target),
     )
     lanes = machine.lanes(device, None if cores is None else whole_number("cores", cores, 1, 4096))
     if checkpoint_seconds is not None:
         checkpoint_seconds = positive_number("checkpoint_seconds", checkpoint_seconds)
         if checkpoint is None:
             raise InputError("checkpoint_seconds: there is no checkpoint file to save to")
-    file = (
-        None if checkpoint is None else Checkpoint(checkpoint, chosen, settings, checkpoint_seconds)
-    )
+    file = None
+    if checkpoint is not None:
+        file = Checkpoint(checkpoint, chosen, settings, checkpoint_seconds)
     with progress_bar(printable(chosen.name), progress) as report:
         return Driver(chosen, settings, lanes, file, report).run()

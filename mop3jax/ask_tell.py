@@ -11,11 +11,10 @@ from mop3jax.methods.names import DEFAULT_METHOD
 from mop3jax.problems.base import BaseProblem
 from mop3jax.problems.checks import checked_genes, host_score, named_objectives
 from mop3jax.problems.function import OutsideSpace
-from mop3jax.results.fronts import signs
 from mop3jax.results.result import Result
 from mop3jax.running import collect, machine
 from mop3jax.running.outside import OutsideWave
-from mop3jax.running.settings import Settings, engine_for, seed_range
+from mop3jax.running.settings import Settings, endless, engine_for, seed_range
 
 
 class AskTell:
@@ -40,17 +39,17 @@ class AskTell:
         self._problem = BaseProblem("problem", objectives, space)
         engine = engine_for(self._problem, method, population, archive_limit)
         self._settings = Settings(method, engine, seed_range(seeds, first_seed))
-        self._stops = self._settings.stops(self._problem)
         self._wave = OutsideWave(engine, space, self._settings.seeds, machine.lanes(None, 1))
+        self._wave.begin(endless(len(objectives)))
         self._indices = range(len(self._settings.seeds))
         self._history: collect.History = {}
         self._asked: np.ndarray | None = None
         self._evaluations = 0
-        self._start = time.perf_counter()
+        self._start = time.perf_counter() - self._wave.compile_seconds
 
     def ask(self) -> np.ndarray:
         """The candidates, seeds x genes. They stay the same until `tell`."""
-        self._asked = self._wave.ask(self._indices, self._stops)
+        self._asked = self._wave.ask()
         return self._asked.copy()
 
     def tell(
@@ -63,17 +62,15 @@ class AskTell:
         """Takes seeds x objectives; optionally each seed's violations, and its repaired bits."""
         if self._asked is None:
             raise InputError("tell: there are no candidates to score; call ask first")
-        directions = signs([objective.sense for objective in self._problem.objectives])
-        costs = self._rows("objectives", objectives, len(directions)) * directions
-        excess = (
-            np.zeros(len(costs)) if violations is None else self._rows("violations", violations)
+        costs = self._problem.costs(
+            self._rows("objectives", objectives, self._wave.space.objectives)
         )
-        bits = (
-            self._asked
-            if repaired is None
-            else self._rows("repaired", repaired, self._problem.genes)
-        )
-        self._wave.tell(self._indices, host_score(costs, excess), bits, self._stops)
+        excess, bits = np.zeros(len(costs)), self._asked
+        if violations is not None:
+            excess = self._rows("violations", violations)
+        if repaired is not None:
+            bits = self._rows("repaired", repaired, self._problem.genes)
+        self._wave.tell(host_score(costs, excess), bits)
         due, self._asked = collect.next_snapshot(self._evaluations), None
         self._evaluations += 1
         if self._evaluations == due:
@@ -85,7 +82,9 @@ class AskTell:
             array = np.asarray(values).astype(float, casting="same_kind")
         except (TypeError, ValueError):
             raise InputError(f"tell: {name} must be real numbers of the shape {wanted}") from None
-        rows = array[:, None] if array.ndim == 1 else array
+        rows = array
+        if array.ndim < 2:  # the axis of an only seed, or of an only value, may be left out
+            rows = array.reshape((1, -1) if len(self._indices) == 1 else (-1, 1))
         if rows.ndim != 2 or len(rows) != len(self._indices) or width not in (None, rows.shape[1]):
             raise InputError(f"tell: {name} must have the shape {wanted}, not {array.shape}")
         return rows

@@ -13,8 +13,7 @@ from mop3jax.kernels.arrays import Array
 from mop3jax.kernels.rng import scramble
 from mop3jax.methods.method import State
 from mop3jax.methods.names import DEFAULT_METHOD
-from mop3jax.running.engine import NEVER, Stops
-from mop3jax.running.settings import engine_for
+from mop3jax.running.settings import endless, engine_for
 from mop3jax.values import whole_number
 
 
@@ -49,11 +48,12 @@ def algorithm(
 
     def step(state: State, evaluations: Array = 1) -> State:
         _require_x64()
-        no_target = (jnp.zeros((1, space.objectives)), np.int32(0))
-        stops = Stops(state.ledger.evaluations + evaluations, np.int64(NEVER), *no_target)
-        return engine.advance(jax.tree.map(jnp.asarray, space), state, stops)[0]
+        stops = endless(space.objectives)
+        stops = stops._replace(evaluations=state.ledger.evaluations + jnp.int64(evaluations))
+        return engine.advance(*jax.tree.map(jnp.asarray, (space, state, stops)))[0]
 
     def front(state: State) -> Array:
+        _require_x64()
         costs = state.ledger.archive.costs.T
         return jnp.where(costs < np.inf, chosen.points(costs), np.nan)
 
@@ -65,6 +65,6 @@ def algorithm(
 def _require_x64() -> None:
     if jnp.result_type(float) != np.float64:
         raise InputError(
-            "init and step use 64-bit numbers: call them, and whatever jits them, "
+            "init, step and front use 64-bit numbers: call them, and whatever jits them, "
             "under `with jax.enable_x64(True):`"
         )

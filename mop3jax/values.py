@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from typing import Any
 
 from mop3jax.errors import InputError
@@ -13,7 +14,7 @@ def _real(value: Any) -> Any:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return None
-    return value if isinstance(value, int) or math.isfinite(value) else None
+    return value if isinstance(value, numbers.Rational) or math.isfinite(value) else None
 
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:
@@ -28,6 +29,6 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
 
 def positive_number(name: str, value: Any) -> float:
     number = _real(value)
-    if number is None or number <= 0:
+    if number is None or not 0 < number <= sys.float_info.max:
         raise InputError(f"{name}: expected a number above 0, not {value!r}")
     return float(number)

@@ -29,9 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", metavar="M", help=f"{', '.join(METHODS)} (default {DEFAULT_METHOD})")
     add("--seeds", metavar="N", help="how many runs (default 1)")
     add("--first-seed", metavar="S", help="the seed of the first (default 0)")
-    add(
-        "--surplus", metavar="largest|each", help="one surplus objective, or one for each commodity"
-    )
+    add("--surplus", metavar="largest|each", help="one surplus objective, or one for each order")
+    parser.set_defaults(surplus="largest")
     add("--population", metavar="N", help="for nsga2 and moead (default 100)")
     add("--archive-limit", metavar="N", help="the most points that a seed keeps (default all)")
     add = parser.add_argument_group("when to stop (default: when the front stalls)").add_argument
@@ -93,6 +92,7 @@ def _write(result: "Result", arguments: argparse.Namespace) -> None:
     """A file that fails keeps neither the others nor the table from being written."""
     from importlib import import_module
 
+    from mop3jax.files.faults import printable
     from mop3jax.reports.terminal import print_front
 
     faults = []
@@ -104,11 +104,17 @@ def _write(result: "Result", arguments: argparse.Namespace) -> None:
         try:
             if path:
                 getattr(import_module(f"mop3jax.{module}"), writer)(result, path)
-        except (InputError, OSError) as error:
+        except InputError as error:
             faults.append(str(error))
+        except OSError as error:
+            faults.append(f"cannot write {printable(path)}: {error.strerror}")
     print_front(result)
     if faults:
         raise InputError("\n  ".join(faults))
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"mop3jax: {message}", file=sys.stderr)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -117,7 +123,7 @@ def run(arguments: argparse.Namespace) -> int:
     from mop3jax.files.fronts import read_front
     from mop3jax.running import program_cache
 
-    problem = load(*arguments.problem, surplus=arguments.surplus or "largest")
+    problem = load(*arguments.problem, surplus=arguments.surplus)
     _check_wishes(arguments, problem)
     names = ("method", *_WHOLE, "seconds", "checkpoint", "checkpoint_seconds", "device")
     options = {name: value for name in names if (value := getattr(arguments, name)) is not None}
@@ -125,9 +131,7 @@ def run(arguments: argparse.Namespace) -> int:
         options["target"] = read_front(arguments.target, len(problem.objectives))
     program_cache.enable()
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: print(
-            f"mop3jax: {message}", file=sys.stderr
-        )
+        warnings.showwarning = _show_warning
         result = solve(problem, progress=True, **options)
     interrupted = any(run.stopped == "interrupted" for run in result.runs)
     if arguments.certify and not interrupted:

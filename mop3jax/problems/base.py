@@ -33,10 +33,14 @@ class BaseProblem:
         """The objectives that the search's costs stand for."""
         return costs / self._scales + 0.0  # the sum turns -0.0 into 0.0
 
+    def costs(self, points: np.ndarray) -> np.ndarray:
+        return points * self._scales
+
     def thresholds(self, points: np.ndarray) -> np.ndarray:
-        """The greatest costs that still match target points."""
-        slack = np.where(points == np.rint(points), 0, TOLERANCE * np.abs(points))
-        return points * self._scales + slack * np.abs(self._scales)
+        """The greatest costs that still match target points. No whole number matches another."""
+        slack = TOLERANCE * np.abs(points)
+        slack = np.where(points == np.rint(points), np.minimum(slack, 0.25), slack)
+        return self.costs(points) + slack * np.abs(self._scales)
 
     def solution(self, bits: str, point: np.ndarray, violation: float) -> Solution:
         return Solution(tuple(point.tolist()), bits, None, violation)

@@ -1,7 +1,8 @@
 """Checks on what users say of a problem, and on what their functions return."""
 
+import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any, cast
 
 import jax
@@ -22,19 +23,22 @@ def checked_genes(genes: Any) -> int:
 
 
 def named_objectives(senses: Sequence[str], names: Sequence[str] | None) -> tuple[Objective, ...]:
-    senses = (senses,) if senses in ("min", "max") else senses
+    if isinstance(senses, str) and senses in ("min", "max"):
+        senses = (senses,)
+    if not isinstance(senses, Sequence | np.ndarray):
+        raise InputError(f'senses: give "min" or "max" for each objective, not {senses!r}')
     count = len(signs(senses))
     if names is None:
         names = [f"f{k + 1}" for k in range(count)]
-    if isinstance(names, str) or len(names) != count:
+    if isinstance(names, str) or not isinstance(names, Sized) or len(names) != count:
         raise InputError(f"objective_names: expected {count} names, one for each of the senses")
-    return tuple(Objective(str(n), cast(Sense, s)) for n, s in zip(names, senses, strict=True))
+    return tuple(Objective(str(n), cast(Sense, str(s))) for n, s in zip(names, senses, strict=True))
 
 
-def checked_numbers(role: str, parts: list[Any], shape: tuple[int] | None) -> list[Array]:
+def checked_numbers(role: str, returned: Any, shape: tuple[int] | None) -> list[Array]:
     """What a user's function returned, as arrays of real numbers that together have `shape`."""
     arrays = []
-    for part in parts:
+    for part in returned if isinstance(returned, tuple | list) and returned else [returned]:
         traced = any(isinstance(leaf, jax.Array) for leaf in jax.tree.leaves(part))
         try:
             array = jnp.asarray(part) if traced else np.asarray(part)
@@ -53,8 +57,17 @@ def checked_numbers(role: str, parts: list[Any], shape: tuple[int] | None) -> li
     return arrays
 
 
+def host_numbers(role: str, returned: Any, shape: tuple[int] | None) -> np.ndarray:
+    """`checked_numbers` as a new float vector, and quick where nothing is wrong."""
+    with contextlib.suppress(TypeError, ValueError):
+        array = np.array(returned, ndmin=1)
+        if array.dtype.kind in "biuf" and array.ndim == 1 and shape in (None, array.shape):
+            return array.astype(float, copy=False)
+    return np.hstack([np.asarray(x, float) for x in checked_numbers(role, returned, shape)])
+
+
 def host_score(costs: np.ndarray, violations: np.ndarray) -> Score:
     """`kernels.space.checked` in numpy, for rows of costs and one or more violations for each."""
-    violation = np.maximum(violations, 0).sum(axis=tuple(range(1, violations.ndim)))
+    violation = np.maximum(violations, 0).reshape(len(costs), -1).sum(axis=1)
     valid = np.isfinite(costs).all(axis=1) & np.isfinite(violation)
     return Score(np.where(valid[:, None], costs, 0.0), np.where(valid, violation, np.inf))

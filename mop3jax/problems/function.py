@@ -1,7 +1,7 @@
 """`Problem`: a user's own fitness function."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import jax
@@ -11,11 +11,16 @@ import numpy as np
 from mop3jax.errors import InputError
 from mop3jax.kernels.arrays import Array
 from mop3jax.kernels.bits import pack, unpack
-from mop3jax.kernels.space import Score, Space, checked, static
+from mop3jax.kernels.space import Score, Space, checked
 from mop3jax.problems.base import BaseProblem
-from mop3jax.problems.checks import checked_genes, checked_numbers, host_score, named_objectives
+from mop3jax.problems.checks import (
+    checked_genes,
+    checked_numbers,
+    host_numbers,
+    host_score,
+    named_objectives,
+)
 from mop3jax.problems.tracing import Program, trace
-from mop3jax.results.fronts import signs
 
 _NOT_TRACEABLE = (
     jax.errors.ConcretizationTypeError,
@@ -23,12 +28,16 @@ _NOT_TRACEABLE = (
     jax.errors.TracerIntegerConversionError,
     jax.errors.NonConcreteBooleanIndexError,
 )
+_ADVICE = (
+    "Write them with jax.numpy and without Python branches on the bits, "
+    "or pass traceable=False to Problem"
+)
 
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True, eq=False)
 class FunctionSpace(Space):
-    program: Program = static()  # bits -> repaired bits, violation, objectives
+    program: Program = field(metadata={"static": True})  # bits -> repaired, objectives, violations
     data: list[Array]
     signs: Array
 
@@ -41,11 +50,11 @@ class FunctionSpace(Space):
         return self.program.plain
 
     def evaluate(self, words: Array) -> tuple[Score, Array]:
-        repaired, violation, *values = self.program(self.data, unpack(words, self.genes))
+        repaired, *parts = self.program(self.data, unpack(words, self.genes))
         # Each is widened on its own, so that a float32 objective cannot round an integer one.
-        costs = jnp.concatenate([jnp.ravel(value).astype(np.float64) for value in values])
-        violation = jnp.sum(jnp.maximum(jnp.asarray(violation).astype(np.float64), 0))
-        return checked(costs * self.signs, violation), pack(repaired != 0)
+        values = jnp.concatenate([jnp.ravel(part).astype(np.float64) for part in parts])
+        costs, excess = values[: self.objectives] * self.signs, values[self.objectives :]
+        return checked(costs, jnp.sum(jnp.maximum(excess, 0))), pack(repaired)
 
 
 @jax.tree_util.register_dataclass
@@ -86,46 +95,60 @@ class Problem(BaseProblem):
                 raise InputError(f"{role}: expected a function of the bits, not {function!r}")
         self.fitness, self.repair, self.violation = fitness, repair, violation
         self.traceable = traceable
-        super().__init__(name, objectives, OutsideSpace(genes, len(objectives)))
+        super().__init__(str(name), objectives, OutsideSpace(genes, len(objectives)))
         self._single = False  # whether the objectives are computed in float32
         if traceable:
             self.space = self._traced()
 
-    def _apply(self, bits: Array) -> tuple[Array, Array, list[Array]]:
-        """The repaired bits, the violation and the objectives, with their shapes checked."""
-        if self.repair is not None:
-            (bits,) = checked_numbers("repair", [self.repair(bits)], (self.genes,))
-            bits = (bits != 0).astype(np.int32)
-        returned = self.fitness(bits)
-        parts = list(returned) if isinstance(returned, tuple | list) else [returned]
-        values = checked_numbers("fitness", parts, (len(self.objectives),))
-        violation = 0 if self.violation is None else self.violation(bits)
-        return bits, checked_numbers("violation", [violation], None)[0], values
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "space": OutsideSpace(self.genes, len(self.objectives))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A traced program cannot be pickled, so it is traced anew."""
+        vars(self).update(state)
+        if self.traceable:
+            self.space = self._traced()
 
     def _traced(self) -> FunctionSpace:
+        def apply(bits: Array) -> tuple[Array, list[Array]]:
+            if self.repair is not None:
+                parts = checked_numbers("repair", self.repair(bits), (self.genes,))
+                bits = (jnp.hstack(parts) != 0).astype(np.int32)
+            values = checked_numbers("fitness", self.fitness(bits), (len(self.objectives),))
+            self._single = any(value.dtype == np.float32 for value in values)
+            excess = 0 if self.violation is None else self.violation(bits)
+            return bits, [*values, *checked_numbers("violation", excess, None)]
+
         try:
-            bits = jax.ShapeDtypeStruct((self.genes,), np.int32)
-            program, data, returned = trace(lambda bits: self._apply(bits), bits)
+            program, data = trace(apply, jax.ShapeDtypeStruct((self.genes,), np.int32))
         except _NOT_TRACEABLE as error:
+            cause = str(error).splitlines()[0]
             raise InputError(
-                f"{self.name}: JAX cannot trace its functions ({str(error).splitlines()[0]}). "
-                "Write them with jax.numpy and without Python branches on the bits, "
-                "or pass traceable=False to Problem"
+                f"{self.name}: JAX cannot trace its functions ({cause}). {_ADVICE}"
             ) from error
-        self._single = any(value.dtype == np.float32 for value in returned[2])
-        directions = signs([objective.sense for objective in self.objectives]).astype(float)
-        return FunctionSpace(self.genes, len(directions), program, data, directions)
+        except (TypeError, AttributeError) as error:  # such as `bits[0] = 1`, or `bits.tobytes()`
+            error.add_note(f"mop3jax was tracing the functions of {self.name}. {_ADVICE}")
+            raise
+        return FunctionSpace(self.genes, len(self.objectives), program, data, self._scales)
 
     def score(self, bits: np.ndarray) -> tuple[Score, np.ndarray]:
-        repaired, violations, values = zip(*(self._apply(row.copy()) for row in bits), strict=True)
-        points = np.array([np.hstack([np.asarray(v, float) for v in row]) for row in values])
-        return host_score(points * self._scales, np.array(violations, float)), np.array(repaired)
+        # Each function gets a copy of its own, since numpy code often writes to its argument.
+        count, repaired = len(self.objectives), bits.copy()
+        points, excess = np.empty((len(bits), count)), np.zeros(len(bits))
+        for index, row in enumerate(repaired):
+            if self.repair is not None:
+                row[:] = host_numbers("repair", self.repair(row.copy()), row.shape) != 0
+            points[index] = host_numbers("fitness", self.fitness(row.copy()), (count,))
+            if self.violation is not None:
+                parts = host_numbers("violation", self.violation(row.copy()), None)
+                excess[index] = np.maximum(parts, 0).sum()
+        return host_score(self.costs(points), excess), repaired
 
     def thresholds(self, points: np.ndarray) -> np.ndarray:
         """A target such as 0.3 is matched by the float32 nearest to it."""
         exact = super().thresholds(points)
         rounded = np.where(points == np.rint(points), points, points.astype(np.float32))
-        return np.maximum(exact, rounded * self._scales) if self._single else exact
+        return np.maximum(exact, self.costs(rounded)) if self._single else exact
 
     def _identity(self) -> bytes:
         if not isinstance(self.space, FunctionSpace):

@@ -1,28 +1,41 @@
 """Turns a user's JAX function into a program and its data."""
 
 import hashlib
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
-from jax.extend.core import Jaxpr, jaxprs_in_params
+from jax.extend.core import ClosedJaxpr, Jaxpr, Literal, Var, jaxprs_in_params
 
 from mop3jax.kernels.arrays import Array
 
-# The operations known to work inside `native.one_kernel`. Any other means the ordinary runtime.
-_PLAIN_OPERATIONS = """
-    abs add add_any and argmax argmin atan2 bitcast_convert_type broadcast_in_dim cbrt ceil clamp
-    closed_call clz concatenate cond convert_element_type copy cos cumlogsumexp cummax cummin
-    cumprod cumsum custom_jvp_call div dot_general dynamic_slice dynamic_update_slice eq erf exp
-    exp2 expm1 floor gather ge gt integer_pow iota is_finite jit le log log1p logistic lt max min
-    mul ne neg not or pad population_count pow reduce_and reduce_max reduce_min reduce_or
-    reduce_prod reduce_sum reduce_xor rem reshape rev round rsqrt scan select_n shift_left
-    shift_right_arithmetic shift_right_logical sign sin slice split sqrt square squeeze stack
-    stop_gradient sub tan tanh tile transpose unstack while xor
-"""
-_PLAIN = frozenset(_PLAIN_OPERATIONS.split())
+# The operations that the tests have run inside `native.one_kernel`, where a wrong one can abort the
+# process. Any other means the ordinary runtime.
+PLAIN_OPERATIONS = frozenset(
+    re.findall(
+        r"\w+",
+        """
+        abs acos acosh add add_any and argmax argmin asin asinh atan atan2 atanh
+        bitcast_convert_type broadcast_in_dim cbrt ceil clamp clz concatenate cond
+        convert_element_type copy cos cosh cumlogsumexp cummax cummin cumprod cumsum
+        custom_jvp_call digamma div dot_general dynamic_slice dynamic_update_slice eq erf erf_inv
+        erfc exp exp2 expm1 floor gather ge gt integer_pow iota is_finite jit le lgamma log log1p
+        logistic lt max min mul ne neg nextafter not or pad population_count pow reduce_and
+        reduce_max reduce_min reduce_or reduce_prod reduce_sum reduce_xor rem reshape rev round
+        rsqrt scan select_n shift_left shift_right_arithmetic shift_right_logical sign sin sinh
+        slice split sqrt square squeeze stack stop_gradient sub tan tanh tile transpose unstack
+        while xor
+        """,
+    )
+)
+# These are as fast with an argument as with a constant, such as an instance's capacity.
+_ARITHMETIC = frozenset({"add", "sub", "mul", "min", "max", "lt", "le", "gt", "ge"})
+_MOST_NUMBERS = 32
 
 
 @dataclass(frozen=True)
@@ -38,33 +51,49 @@ class Program:
         return jax.core.eval_jaxpr(self.jaxpr, data, *arguments)
 
 
-def _equations(jaxpr: Jaxpr) -> Iterator[Any]:
+def equations(jaxpr: Jaxpr) -> Iterator[Any]:
     for equation in jaxpr.eqns:
         yield equation
         for inner in jaxprs_in_params(equation.params):
-            yield from _equations(inner)
+            yield from equations(inner)
 
 
 def _is_plain(equation: Any) -> bool:
     if equation.primitive.name == "dot_general":  # a product of two matrices is a library call
         return min(variable.aval.ndim for variable in equation.invars) <= 1
-    return equation.primitive.name in _PLAIN
+    return equation.primitive.name in PLAIN_OPERATIONS
 
 
-def trace(function: Callable[..., Any], *shapes: Any) -> tuple[Program, list[Array], Any]:
-    """The program, the arrays that it closes over, and the shapes of what it returns.
+def _numbers_as_data(closed: ClosedJaxpr) -> tuple[Jaxpr, list[Array]]:
+    """JAX makes arguments of the arrays that a function closes over, but not of its numbers."""
+    variables, data, changed = list(closed.jaxpr.constvars), list(closed.consts), []
+
+    def lifted(atom: Any) -> Any:
+        if not isinstance(atom, Literal) or len(data) >= len(closed.consts) + _MOST_NUMBERS:
+            return atom
+        variables.append(Var(atom.aval))
+        data.append(np.asarray(atom.val, atom.aval.dtype))
+        return variables[-1]
+
+    for equation in closed.jaxpr.eqns:
+        if equation.primitive.name in _ARITHMETIC:
+            equation = equation.replace(invars=[lifted(atom) for atom in equation.invars])
+        changed.append(equation)
+    return closed.jaxpr.replace(constvars=variables, eqns=changed), data
+
+
+def trace(function: Callable[..., Any], *shapes: Any) -> tuple[Program, list[Array]]:
+    """The program, and the data that it closes over.
 
     It is traced under the user's own precision, so it computes what a plain call would.
     """
-    closed, returned = jax.make_jaxpr(function, return_shape=True)(*shapes)
-    data = list(closed.consts)
-
-    def program(data: list[Array], *arguments: Array) -> list[Array]:
-        return jax.core.eval_jaxpr(closed.jaxpr, data, *arguments)
-
-    text = jax.jit(program).lower(data, *shapes).as_text()
-    equations = list(_equations(closed.jaxpr))
-    calls_back = any("callback" in equation.primitive.name for equation in equations)
+    jaxpr, data = _numbers_as_data(jax.make_jaxpr(function)(*shapes))
+    # A copy, so that the problem stays what it was if the user's arrays are reused.
+    data = [x if isinstance(x, jax.Array) else np.array(x) for x in data]
+    text = jax.jit(partial(jax.core.eval_jaxpr, jaxpr)).lower(data, *shapes).as_text()
     digest = hashlib.sha256(text.encode()).hexdigest()
-    plain = all(map(_is_plain, equations)) and all(np.size(array) for array in data)
-    return Program(digest, plain, object() if calls_back else None, closed.jaxpr), data, returned
+    calls_back = any("callback" in equation.primitive.name for equation in equations(jaxpr))
+    # The kernel reads an element of each argument, as a number.
+    readable = all(x.size and not jnp.issubdtype(x.dtype, jax.dtypes.extended) for x in data)
+    plain = readable and all(map(_is_plain, equations(jaxpr)))
+    return Program(digest, plain, object() if calls_back else None, jaxpr), data

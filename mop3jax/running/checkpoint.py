@@ -1,5 +1,6 @@
 """Checkpoints: a zip of `header.json` and one `.npy` for each array of each seed's state."""
 
+import glob
 import json
 import os
 import time
@@ -7,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import jax
@@ -33,9 +35,17 @@ INTERVAL = 30.0  # seconds between saves, unless saving would then pass 2% of th
 
 
 def _entries(seed: int, state: State) -> dict[str, Any]:
-    leaves = jax.tree.leaves_with_path(state)
-    name = lambda path: jax.tree_util.keystr(path, simple=True, separator=".")  # noqa: E731
-    return {f"{seed}/{name(path)}.npy": leaf for path, leaf in leaves}
+    return {
+        f"{seed}/{jax.tree_util.keystr(path, simple=True, separator='.')}.npy": leaf
+        for path, leaf in jax.tree.leaves_with_path(state)
+    }
+
+
+def _remove_drafts(path: PathLike) -> None:
+    """A process that is killed inside `atomic_write` leaves its draft, which can be large."""
+    target = Path(os.path.realpath(path))
+    for draft in target.parent.glob(f".{glob.escape(target.name)}.{8 * '[0-9a-f]'}.tmp"):
+        draft.unlink(missing_ok=True)
 
 
 class Checkpoint:
@@ -44,6 +54,8 @@ class Checkpoint:
     def __init__(
         self, path: PathLike, problem: BaseProblem, settings: Settings, interval: float | None
     ) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"checkpoint: expected the name of a file, not {path!r}")
         check_outputs([path], [])
         self._path, self._interval, self._problem = path, interval, problem
         self._identity = {"method": settings.method, **settings.identity()}
@@ -75,7 +87,7 @@ class Checkpoint:
             raise ValueError("its contents do not check")
         if header["format"] > FORMAT:
             raise self._refuse(
-                f"it has format {header['format']}, from the newer mop3jax {header['version']}; "
+                f"it has format {header['format']}, from the newer mop3jax {printable(header['version'])}; "
                 "upgrade to resume it"
             )
         if header["fingerprint"] != self._problem.fingerprint:
@@ -85,12 +97,11 @@ class Checkpoint:
             )
         for name, wanted in self._identity.items():
             if header[name] != wanted:
-                raise self._refuse(f"it was made with {name} {header[name]}, not {wanted}")
+                made = printable(header[name])
+                raise self._refuse(f"it was made with {name} {made}, not {wanted}")
         self._evaluations = header["evaluations"]
-        if (
-            settings.evaluations
-            and (done := max(self._evaluations.values())) > settings.evaluations
-        ):
+        done = max(self._evaluations.values())
+        if settings.evaluations and done > settings.evaluations:
             raise self._refuse(f"it has {done:,} evaluations already, more than the budget")
         self.capacity, self.seconds = header["capacity"], header["seconds"]
         for seed, snapshots in header["history"].items():
@@ -119,6 +130,7 @@ class Checkpoint:
         """If the write fails, the last checkpoint stays, and the search goes on with a warning."""
         start = time.monotonic()
         try:
+            _remove_drafts(self._path)
             self._write(wave, seconds)
         except OSError as error:
             warnings.warn(

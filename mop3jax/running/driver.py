@@ -47,8 +47,10 @@ class Driver:
     def run(self) -> Result:
         waves = self._waves()
         with signals.deferred(terminate_too=self.checkpoint is not None) as self.caught:
-            for number, seeds in enumerate(waves, start=1):
-                self._search(seeds, (self.settings.seconds or np.inf) * number / len(waves))
+            for number, seeds in enumerate(waves):
+                spent = self.seconds["search"]
+                share = ((self.settings.seconds or np.inf) - spent) / (len(waves) - number)
+                self._search(seeds, spent + share)
                 if signal.SIGTERM in self.caught:
                     raise SystemExit(128 + signal.SIGTERM)
         settings = self.settings.recorded()
@@ -64,8 +66,9 @@ class Driver:
         size = byte_count(engine.blank(space, engine.capacity(space)))
         if scratch + 4 * size > room * len(self.lanes):
             raise InputError(
-                f"{self.problem.name}: {self.settings.method} needs {(scratch + 4 * size) / 1e9:.0f} "
-                f"GB for {space.genes:,} genes, which this machine does not have; use mo-p3-plus"
+                f"{self.problem.name}: {self.settings.method} needs "
+                f"{(scratch + 4 * size) / 1e9:,.1f} GB for {space.genes:,} genes, which is more "
+                "than this machine can spare; try another method"
             )
         self.lanes = self.lanes[: max(1, room * len(self.lanes) // (scratch + 4 * size))]
         # Room to grow, with the old arrays beside the new; pyramids grow with the budget.
@@ -86,6 +89,9 @@ class Driver:
     def _search(self, seeds: Sequence[int], deadline: float) -> None:
         start, earlier = time.perf_counter(), dict(self.seconds)
         wave = self._start(seeds)
+        if self.stops.target_count and wave.tally().evaluations.any():
+            # A resumed seed may have reached its target already. This evaluates nothing.
+            wave.advance(self.stops._replace(evaluations=np.int64(0)))
         tally, length = wave.tally(), 1
         while True:
             going = np.array([not self._reason(tally, i) for i in range(len(seeds))])

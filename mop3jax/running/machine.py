@@ -13,11 +13,13 @@ Device = Any
 
 def lanes(device: str | None, cores: int | None) -> list[Device]:
     """One entry for each batch of seeds that can run at once: a device, or a core of the CPU."""
-    platform, _, index = (device or "").partition(":")
+    if not isinstance(device, str | None):
+        raise InputError(f'device: expected a name such as "cpu" or "gpu:1", not {device!r}')
+    platform, _, index = (device or "").lower().partition(":")
     try:
         devices = jax.local_devices(backend=platform or None)
-        devices = [devices[int(index)]] if index else devices
-    except (RuntimeError, ValueError, IndexError):
+        devices = [dict(enumerate(devices))[int(index)]] if index else devices
+    except (RuntimeError, ValueError, KeyError):
         found = ", ".join(f"{d.platform}:{i}" for i, d in enumerate(jax.local_devices()))
         hint = "; a GPU needs the extra `cuda` and a driver" if platform in ("gpu", "cuda") else ""
         raise InputError(f"device: there is no {device!r} here, only {found}{hint}") from None

@@ -37,8 +37,9 @@ def enable() -> None:
 def _environment() -> str:
     """All but the arguments that compiled code depends on."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
+    for part in ("kernels", "methods", "problems", "running"):
+        for source in sorted((Path(__file__).parents[1] / part).rglob("*.py")):
+            digest.update(source.read_bytes())
     features = platform.processor()
     with contextlib.suppress(OSError), open("/proc/cpuinfo") as lines:
         features = next((line for line in lines if line.startswith(("flags", "Features"))), "")

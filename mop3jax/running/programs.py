@@ -7,17 +7,20 @@ from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import jax
+import jax.numpy as jnp
+import numpy as np
 from jax.sharding import SingleDeviceSharding
 
 from mop3jax.kernels import native
-from mop3jax.kernels.arrays import Array
+from mop3jax.kernels.arrays import Array, when
 from mop3jax.kernels.space import Score, Space
 from mop3jax.methods.method import State
 from mop3jax.running import program_cache
-from mop3jax.running.engine import Engine, Status, Stops
+from mop3jax.running.engine import Engine, Status, Stops, stall_at
 from mop3jax.running.machine import Device
 
-Kind = Literal["advance", "ask", "tell"]
+Kind = Literal["advance", "relay"]
+STOPPED, ASKING, CROWDED = np.arange(3, dtype=np.uint32)
 
 _KEPT = 64
 _compiled: dict[Any, Callable[..., Any]] = {}
@@ -35,22 +38,13 @@ def numerics() -> Iterator[None]:
         yield
 
 
-class Exchange(NamedTuple):
-    """A candidate on its way out to a fitness outside JAX, and back."""
-
-    found: Array
-    string: Array
-    score: Score
-    form: Array
-
-
 class Slot(NamedTuple):
     """A seed's place in a batch. Programs take and return it, so that all is updated in place."""
 
     state: State
     live: Array  # false where a batch has more places than seeds
     status: Status
-    exchange: Exchange
+    offer: Array  # for a fitness outside JAX: STOPPED, ASKING or CROWDED, then the packed candidate
 
 
 def _advance(engine: Engine, shared: tuple[Space, Stops], slot: Slot) -> Slot:
@@ -60,23 +54,34 @@ def _advance(engine: Engine, shared: tuple[Space, Stops], slot: Slot) -> Slot:
     return slot._replace(state=state, status=status)
 
 
-def _ask(engine: Engine, shared: tuple[Space, Stops], slot: Slot) -> Slot:
-    state, string, found = engine.next_candidate(shared[0], slot.state)
-    exchange = slot.exchange._replace(found=found, string=string)
-    return Slot(state, slot.live, slot.status._replace(crowded=engine.crowded(state)), exchange)
+def _relay(engine: Engine, shared: tuple[Space, Stops, Array], slot: Slot) -> Slot:
+    """Takes the answer to the candidate on offer, if there is one, and offers the next.
 
+    A call costs more than all of that, and each array adds to it. So the answer is one vector:
+    the costs, the violation and the words of the repaired string.
+    """
+    space, stops, answer = shared
+    score = Score(answer[: space.objectives], answer[space.objectives])
+    form = answer[space.objectives + 1 :].astype(np.uint32)
 
-def _tell(engine: Engine, shared: tuple[Space, Stops], slot: Slot) -> Slot:
-    space, stops = shared
-    state = engine.settle(space, engine.tell(space, slot.state, *slot.exchange[1:]))
-    return slot._replace(state=state, status=engine.status(state, engine.reached(state, stops)))
+    def tell(state: State) -> State:
+        return engine.settle(space, engine.tell(space, state, slot.offer[1:], score, form))
+
+    def ask(pair: tuple[State, Array]) -> tuple[State, Array]:
+        state, string, found = engine.next_candidate(space, pair[0])
+        return state, jnp.concatenate([jnp.where(found, ASKING, CROWDED)[None], string])
+
+    state = when(slot.offer[0] == ASKING, tell, slot.state)
+    reached, ledger = engine.reached(state, stops), state.ledger
+    budget = jnp.minimum(stops.evaluations, stall_at(ledger.changed_at, stops.patience))
+    going = ~reached & (ledger.evaluations < budget)
+    state, offer = when(going, ask, (state, jnp.full_like(slot.offer, STOPPED)))
+    return Slot(state, slot.live, engine.status(state, reached), offer)
 
 
 def over_seeds(kind: Kind, engine: Engine, space: Space, platform: str) -> native.SeedFunction:
     """The call for a whole batch: one seed's function, vmapped."""
-    function: native.SeedFunction = partial(
-        {"advance": _advance, "ask": _ask, "tell": _tell}[kind], engine
-    )
+    function: native.SeedFunction = partial(_advance if kind == "advance" else _relay, engine)
     if platform == "cpu":
         function = native.one_kernel(function) if space.fits_one_kernel else function
         function = native.in_turns(function)
@@ -94,7 +99,7 @@ def program(
             if len(_compiled) >= _KEPT:
                 del _compiled[next(iter(_compiled))]
             with numerics():
-                build = lambda: _compile(kind, engine, device, shared, own)  # noqa: E731
+                build = partial(_compile, kind, engine, device, shared, own)
                 _compiled[key] = program_cache.fetch(key, device, (shared, own), build)
         return _compiled[key]
 

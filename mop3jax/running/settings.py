@@ -11,7 +11,7 @@ from mop3jax.methods.names import METHODS, WITH_POPULATION
 from mop3jax.problems.base import BaseProblem
 from mop3jax.results.fronts import as_points
 from mop3jax.running.engine import NEVER, Engine, Stops
-from mop3jax.values import positive_number, whole_number
+from mop3jax.values import whole_number
 
 _DEFAULT_BUDGET = 25_000_000  # the paper's
 _DEFAULT_OUTSIDE_BUDGET = 1_000_000
@@ -20,7 +20,7 @@ _DEFAULT_OUTSIDE_BUDGET = 1_000_000
 def engine_for(
     problem: BaseProblem, method: str, population: int | None, archive_limit: int | None
 ) -> Engine:
-    if method not in METHODS:
+    if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method: there is no {method!r}; choose from {', '.join(METHODS)}")
     options = {}
     if population is not None:
@@ -40,6 +40,21 @@ def seed_range(seeds: int, first_seed: int) -> range:
     return range(first, first + whole_number("seeds", seeds, 1, 1_000_000))
 
 
+def checked_target(problem: BaseProblem, target: Any) -> np.ndarray:
+    """Points x objectives. An only point may be given by itself."""
+    if np.isscalar(target) or (np.iterable(target) and any(map(np.isscalar, target))):
+        target = [np.atleast_1d(np.array(target, object))]
+    points = as_points(target, len(problem.objectives), "target")
+    if not len(points):
+        raise InputError("target: it has no point")
+    return points
+
+
+def endless(objectives: int) -> Stops:
+    """Stops that are never met."""
+    return Stops(np.int64(NEVER), np.int64(NEVER), np.zeros((1, objectives)), np.int32(0))
+
+
 @dataclass(frozen=True)
 class Settings:
     method: str
@@ -48,20 +63,6 @@ class Settings:
     evaluations: int | None = None
     seconds: float | None = None
     target: np.ndarray | None = None
-
-    @staticmethod
-    def checked_limits(
-        problem: BaseProblem, evaluations: Any, seconds: Any, target: Any
-    ) -> tuple[int | None, float | None, np.ndarray | None]:
-        if evaluations is not None:
-            evaluations = whole_number("evaluations", evaluations, 1, 10**18)
-        if seconds is not None:
-            seconds = positive_number("seconds", seconds)
-        if target is not None and not len(
-            target := as_points(target, len(problem.objectives), "target")
-        ):
-            raise InputError("target: it has no point")
-        return evaluations, seconds, target
 
     def stops(self, problem: BaseProblem) -> Stops:
         """With neither a budget nor a time, a seed stops when it stalls, or at a large budget."""

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from mop3jax.kernels.space import Space, unscored
+from mop3jax.kernels.space import Space
 from mop3jax.methods.method import State
 from mop3jax.running import states
 from mop3jax.running.engine import Engine, Status, Stops
 from mop3jax.running.machine import Device
-from mop3jax.running.programs import Exchange, Kind, Slot, numerics, program
+from mop3jax.running.programs import STOPPED, Kind, Slot, numerics, program
 
 
 class Saved(NamedTuple):
@@ -32,17 +32,18 @@ class Tally(NamedTuple):
 
 
 def blank_slot(engine: Engine, space: Space, capacity: Mapping[str, int]) -> Slot:
-    string = np.zeros(space.words, np.uint32)
     return Slot(
         engine.blank(space, capacity),
         np.False_,
         Status(np.False_, dict.fromkeys(capacity, np.False_)),
-        Exchange(np.False_, string, unscored(space.objectives), space.blank_form()),
+        np.full(1 + space.words, STOPPED),
     )
 
 
 class Wave:
     """All batches have one shape and grow together, so that they share one program."""
+
+    kind: Kind = "advance"
 
     def __init__(
         self,
@@ -59,7 +60,7 @@ class Wave:
         self.compile_seconds = 0.0
         self.lane_seconds = 0.0  # summed over lanes, inside compiled calls
         self._spaces = {device: self._place(space, device) for device in set(self.devices)}
-        self._programs: dict[tuple[Kind, Device], Callable[..., Slot]] = {}
+        self._programs: dict[Device, Callable[..., Slot]] = {}
         self.batches = [self._start(batch, saved) for batch in range(len(self.devices))]
 
     def _start(self, batch: int, saved: Saved | None) -> Slot:
@@ -80,36 +81,30 @@ class Wave:
         with numerics():
             return jax.device_put(tree, device, may_alias=False)
 
-    def compiled(self, kind: Kind, batch: int, stops: Stops) -> Callable[[], None]:
-        """Compiles a program if need be, and gives the call that runs it on a batch."""
+    def _program(self, batch: int, shared: Any) -> Callable[..., Slot]:
         device = self.devices[batch]
-        shared = (self._spaces[device], stops)
-        if (kind, device) not in self._programs:
-            start = time.perf_counter()
-            compiled = program(kind, self.engine, device, shared, self.batches[batch])
-            self._programs[kind, device] = compiled
+        if device not in self._programs:
+            start, slots = time.perf_counter(), self.batches[batch]
+            self._programs[device] = program(self.kind, self.engine, device, shared, slots)
             self.compile_seconds += time.perf_counter() - start
-
-        def call() -> None:
-            with numerics():
-                self.batches[batch] = self._programs[kind, device](shared, self.batches[batch])
-            self.batches[batch].live.block_until_ready()
-
-        return call
+        return self._programs[device]
 
     def advance(self, stops: Stops) -> None:
         """Searches until every seed has met one of the stops."""
+        shared = [(self._spaces[device], stops) for device in self.devices]
 
-        def timed(call: Callable[[], None]) -> float:
+        def search(batch: int, compiled: Callable[..., Slot]) -> float:
             start = time.perf_counter()
-            call()
+            with numerics():
+                self.batches[batch] = compiled(shared[batch], self.batches[batch])
+            self.batches[batch].live.block_until_ready()
             return time.perf_counter() - start
 
         while True:
-            first, *others = (self.compiled("advance", b, stops) for b in range(len(self.batches)))
+            first, *others = (self._program(batch, own) for batch, own in enumerate(shared))
             with ThreadPoolExecutor(max(1, len(others))) as pool:
-                elsewhere = pool.map(timed, others)
-                self.lane_seconds += timed(first) + sum(elsewhere)
+                elsewhere = pool.map(search, range(1, len(shared)), others)
+                self.lane_seconds += search(0, first) + sum(elsewhere)
             if not self.grow():
                 return
 
@@ -129,9 +124,7 @@ class Wave:
             old, new = self.batches[batch], self._blank()
             states.overlay(new.state, old.state)
             status = new.status._replace(reached=old.status.reached)
-            self.batches[batch] = self._place(
-                Slot(new.state, old.live, status, old.exchange), device
-            )
+            self.batches[batch] = self._place(Slot(new.state, old.live, status, old.offer), device)
         return True
 
     def column(self, pick: Callable[[Slot], Any]) -> np.ndarray:
