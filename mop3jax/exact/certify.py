@@ -34,17 +34,15 @@ def certify(result: Result, seconds: float | None = DEFAULT_SECONDS) -> Result:
     if plant is None:
         raise InputError(f"only a plant can be certified, and {result.problem!r} is not one")
     require_solver()
-    from mop3jax.exact.each import EachSearch
-    from mop3jax.exact.epsilon import EpsilonSearch
-    from mop3jax.exact.solver import Solver
-
-    began, solver = time.monotonic(), Solver(seconds, workers=None)
-    each = len(result.objectives) > 2
-    search = (EachSearch if each else EpsilonSearch)(plant, _plans_of(result, plant, each), solver)
+    began = time.monotonic()
+    try:
+        search = _search_from(result, plant, seconds)
+    except KeyboardInterrupt:
+        return dataclasses.replace(result, certificate={"proved": False, "stopped": "interrupted"})
     try:
         search.run()
     except KeyboardInterrupt:
-        solver.interrupted = True
+        search.solver.interrupted = True
     return result_of(result, search, time.monotonic() - began)
 
 
@@ -70,6 +68,17 @@ def result_of(result: Result, search: "EpsilonSearch | EachSearch", seconds: flo
         "surplus_bound": float(search.surplus_bound),
     }
     return dataclasses.replace(result, solutions=solutions, certificate=certificate)
+
+
+def _search_from(
+    result: Result, plant: Plant, seconds: float | None
+) -> "EpsilonSearch | EachSearch":
+    from mop3jax.exact.each import EachSearch
+    from mop3jax.exact.epsilon import EpsilonSearch
+    from mop3jax.exact.solver import Solver
+
+    solver, each = Solver(seconds, workers=None), len(result.objectives) > 2
+    return (EachSearch if each else EpsilonSearch)(plant, _plans_of(result, plant, each), solver)
 
 
 def _plans_of(result: Result, plant: Plant, each: bool) -> list[Plan]:

@@ -25,6 +25,8 @@ def convergence(result: Result) -> dict[str, Any] | None:
 
 
 def _history(run: Run) -> list[Snapshot]:
+    if run.violation:
+        return []  # infeasible points may be better than any feasible one
     earlier = [shot for shot in run.history if shot.evaluations < run.final_front_at]
     shots = [*earlier, Snapshot(run.final_front_at, run.front)]
     return [shot for shot in shots if len(shot.front)]
@@ -38,7 +40,7 @@ def _measure(result: Result) -> tuple[str, str, Callable[[np.ndarray], float]]:
 
     # Scaled by all final fronts, so that the span is there even when one point beats the rest.
     sign = signs(result.senses)
-    finals = np.vstack([result.front, *(run.front for run in result.runs if len(run.front))]) * sign
+    finals = np.vstack([result.front, *(run.front for run in result.runs if _history(run))]) * sign
     low, span = finals.min(axis=0), np.ptp(finals, axis=0)
     span = np.where(span > 0, span, np.where(low != 0, np.abs(low), 1.0))
 

@@ -113,6 +113,15 @@ def test_ctrl_c_keeps_the_plans_and_true_bounds(exact, monkeypatch, waits):
         assert bound <= exact.front[exact.front[:, 1] <= surplus, 0].min()
 
 
+def test_ctrl_c_before_the_solver_starts_keeps_the_result(exact, monkeypatch):
+    def ctrl_c():
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(solver, "_cores", ctrl_c)
+    result = certify(exact, 600)
+    assert (result.solutions, result.certificate["stopped"]) == (exact.solutions, "interrupted")
+
+
 def test_only_plants_are_certified(exact):
     with pytest.raises(InputError, match="only a plant"):
         certify(replace(exact, plant=None), 1)

@@ -31,3 +31,10 @@ def test_minimising_the_negatives_gives_the_same_curve(benchmark):
 def test_many_objectives_show_a_distance_that_falls_to_zero(benchmark):
     curve = convergence(benchmark([[at, 9 - at, *[0] * 199] for at in range(10)]))["curves"][0]
     assert curve[0][1] > curve[1][1] > curve[2][1] == 0
+
+
+def test_a_seed_that_found_nothing_feasible_has_no_curve(benchmark):
+    result = benchmark([[0, 20], [20, 0]])
+    lost = replace(result.runs[0], front=result.front + 99, violation=1.0, history=())
+    curves = convergence(replace(result, runs=(lost, *result.runs[1:])))["curves"]
+    assert curves == [[], *convergence(result)["curves"][1:]]

@@ -7,9 +7,11 @@ from fractions import Fraction
 import pytest
 
 from mop3jax.catalogue import source_of
+from mop3jax.exact.certify import certify
 from mop3jax.exact.front import exact_front
 from mop3jax.plants.model import Plant, Recipe
 from mop3jax.reports.page import write_report
+from mop3jax.results.result import Objective
 
 
 @pytest.fixture(scope="module")
@@ -67,12 +69,20 @@ def test_choosing_a_point_shows_its_plan_with_names_as_text(open_page, awkward):
         "7.5",
         "100%",
         "2",
-        "27%",
+        "26%",
     ]
     whole, first, second = (bar.bounding_box() for bar in page.locator(".slot").all())
     assert first["width"] == pytest.approx(whole["width"] / 7.5, abs=1)
     assert second["x"] == pytest.approx(first["x"] + first["width"], abs=1)
     assert page.locator("b, i").count() == 0
+
+
+def test_a_surplus_for_each_commodity(open_page, awkward):
+    objectives = tuple(Objective(name, "min") for name in ("makespan", *awkward.plant.orders))
+    page = open_page(certify(replace(awkward, objectives=objectives, solutions=()), 600))
+    assert rows(page, "#front-table") == [["1", "3", "5"], ["2", "7.5", "0"]]
+    page.select_option("#up", "=1+1")
+    assert rows(page, "#front-table") == [["1", "3", "0"], ["2", "7.5", "0"]]
 
 
 def test_the_keyboard_alone_is_enough(open_page, awkward):

@@ -16,8 +16,8 @@ function shape(tag, attributes = {}, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
-function format(value) {
-  return String(Number.isInteger(value) ? value : Number(value.toPrecision(10)));
+function format(value, digits = 10) {
+  return String(Number.isInteger(value) ? value : Number(value.toPrecision(digits)));
 }
 
 const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);

@@ -13,9 +13,16 @@ function drawHeader(data) {
   }
 }
 
+// With a surplus for each commodity, their largest is the best first view of the front.
+function addLargestSurplus({ objectives, titles, points }) {
+  objectives.splice(1, 0, { name: "largest surplus", sense: "min" });
+  titles.splice(1, 0, "largest surplus");
+  for (const point of points) point.splice(1, 0, largest(point.slice(1)));
+}
+
 function describePoint({ objectives, points, plant }, at) {
   const point = points[at];
-  if (plant) return `makespan ${format(point[0])}, largest surplus ${format(largest(point.slice(1)))}`;
+  if (plant) return `makespan ${format(point[0])}, largest surplus ${format(point[1])}`;
   return objectives.map(({ name }, objective) => `${name} ${format(point[objective])}`).join(", ");
 }
 
@@ -46,6 +53,7 @@ function drawPoints(data) {
 }
 
 const report = JSON.parse(byId("data").textContent);
+if (report.plant && report.objectives.length > 2) addLargestSurplus(report);
 const empty = !report.points.length;
 for (const node of document.querySelectorAll(".plant-only")) node.hidden = empty || !report.plant;
 byId("bits").hidden = Boolean(report.plant);

@@ -55,8 +55,8 @@ function planView(plant) {
     const machineLane = (machine) => {
       const load = queues[machine].at(-1)?.end ?? 0;
       const bars = queues[machine].map((slot) => bar(slot, horizon));
-      const busy = `${Math.round((100 * load) / (makespan || 1))}%`;
-      return lane(load === makespan ? "busiest" : "", plant.machines[machine], bars, format(load), busy);
+      const busy = `${Math.floor(100 * (load / (makespan || 1)) + 1e-9)}%`;
+      return lane(load === makespan ? "busiest" : "", plant.machines[machine], bars, format(load, 6), busy);
     };
     const halls = plant.halls.map((machines, at) =>
       element("div", {}, plant.halls.length > 1 ? element("h3", {}, `Hall ${at + 1}`) : [], machines.map(machineLane)),
