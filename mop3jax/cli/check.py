@@ -10,8 +10,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from mop3jax.files.sources import read_source
-    from mop3jax.files.summary import summary_of
+    from mop3jax.catalogue import Toy, source_of
+    from mop3jax.files.summary import size_line, summary_of
 
-    print(summary_of(read_source(*arguments.problem)))
+    source = source_of(*arguments.problem)
+    if isinstance(source, Toy):
+        print(f"{source.kind}_{source.genes} is a benchmark.")
+        print(size_line(source.genes, ("two, both maximised",)))
+    else:
+        print(summary_of(source))
     return 0

@@ -11,7 +11,7 @@ import numpy as np
 
 from mop3jax.errors import InputError
 from mop3jax.files.faults import Faults, counted, quoted
-from mop3jax.files.limits import MAX_CUT_WEIGHTS, MAX_GENES, MAX_VALUES
+from mop3jax.files.limits import MAX_CUT_WEIGHTS, MAX_VALUES
 from mop3jax.files.numbers import NumberError, plain_decimal
 from mop3jax.files.text import content_lines
 
@@ -61,7 +61,7 @@ def parse_knapsack(text: str, where: str, name: str) -> KnapsackData:
     needed = knapsacks * (1 + 3 * items)
     if not knapsacks or not items:
         faults.add(place, "there should be at least one knapsack and one item")
-    elif items > MAX_GENES or needed > MAX_VALUES:
+    elif max(needed, text.count("\n") // 2) > MAX_VALUES:
         faults.add(place, f"this makes more than the limit of {MAX_VALUES:,} values")
     faults.raise_any()
     words = (

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from mop3jax.errors import InputError
-from mop3jax.files.limits import MAX_COLUMNS, MAX_EMPTY_ROWS, MAX_ROWS
+from mop3jax.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_EMPTY_ROWS, MAX_LINE_LENGTH, MAX_ROWS
 from mop3jax.files.sheets import HEADER_WITHIN, Row, Sheet, find_header
 
 _DELIMITERS = ",;\t|"
@@ -18,10 +18,19 @@ def read_csv(text: str, where: str) -> Sheet:
     too_long = InputError(f"{where}: the file has more than the limit of {MAX_ROWS:,} rows")
     if text.count("\n") > MAX_ROWS + MAX_EMPTY_ROWS:
         raise too_long
+    for number, length in enumerate(map(len, text.split("\n")), start=1):
+        if length > MAX_LINE_LENGTH:
+            cause = f"the line is longer than the limit of {MAX_LINE_LENGTH:,} characters"
+            raise InputError(f"{where}, line {number}: {cause}")
     delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text, delimiter))
-    rows = list(islice(_rows(text, delimiter, where), MAX_ROWS + 1))
-    if len(rows) > MAX_ROWS:
-        raise too_long
+    rows, cells = [], 0
+    for row in _rows(text, delimiter, where):
+        rows.append(row)
+        cells += len(row.cells)
+        if len(rows) > MAX_ROWS:
+            raise too_long
+        if cells > MAX_CELLS:
+            raise InputError(f"{where}: the file has more than the limit of {MAX_CELLS:,} cells")
     return Sheet(rows, delimiter=delimiter)
 
 

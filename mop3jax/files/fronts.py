@@ -18,6 +18,8 @@ from mop3jax.files.text import PathLike, content_lines, read_text
 Line = tuple[int, list[str]]
 
 _NUMBER_LIKE = re.compile(r"(?i)[+\-\u2212]?(?:[.,]?\d|(?:nan|inf|infinity)$)")
+_ERROR_CELL = re.compile(r"#(?=N/A|NAME\?|[A-Z/0]{3,5}!)")  # its # begins no comment
+_SWAPPED = re.compile(r"(?i)surplus\W*makespan")
 _DECORATION = str.maketrans("", "", '"()[]')
 
 
@@ -76,6 +78,7 @@ def _lines(text: str, where: str, objectives: int | None) -> list[Line]:
     """The values of each line, from the first that begins with a number."""
     if sum(map(text.count, " \t,;")) > 4 * MAX_VALUES:
         raise InputError(f"{where}: the file holds more than the limit of {MAX_VALUES:,} values")
+    text = _ERROR_CELL.sub("", text)
     lines: list[Line] = []
     values = 0
     for index, (number, line) in enumerate(islice(content_lines(text), MAX_ROWS + 1)):
@@ -86,6 +89,8 @@ def _lines(text: str, where: str, objectives: int | None) -> list[Line]:
             raise InputError(f"{where}: the file holds more than the limit of {limit}")
         if words and (lines or not _is_heading(words)):
             lines.append((number, words))
+        elif len(words) == 2 and _SWAPPED.fullmatch(" ".join(words)):
+            raise InputError(f"{where}, line {number}: swap the columns: makespan comes first")
     return lines
 
 

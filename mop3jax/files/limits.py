@@ -8,7 +8,8 @@ MAX_FILE_BYTES = 32 * MEGABYTE
 MAX_ROWS = 100_000  # of a table or a front
 MAX_EMPTY_ROWS = 2**20  # a whole sheet's
 MAX_COLUMNS = 500
-MAX_CELLS = 5_000_000  # filled rows x columns, over a workbook's sheets
+MAX_CELLS = 5_000_000  # filled rows x columns, over all sheets
+MAX_LINE_LENGTH = 1_000_000  # of a CSV file
 MAX_NESTING = 32  # of JSON, and of the XML in a workbook
 MAX_VALUES = 2_000_000  # in a JSON plant, a front or a benchmark file
 

@@ -17,6 +17,7 @@ _RATIO = re.compile(r"([+-]?\d+) ?/ ?(\d*[1-9]\d*)", re.ASCII)
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _SIGNS = str.maketrans("\u2212\u2019\u00a0\u202f\u2009", "-'   ")
+_SIGNS |= {0xFEE0 + code: code for code in b"0123456789+-.,"}  # their full-width forms
 OUT_OF_RANGE = f"is outside the limits of 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}"
 
 

@@ -12,7 +12,7 @@ from mop3jax.files.text import content_lines
 from mop3jax.plants.model import Plant
 from mop3jax.plants.paint import Paint, paint_plant
 
-MAX_MACHINES = 100  # yields are powers of the machine's number
+MAX_MACHINES = 20  # yields are powers of the machine's number
 MAX_POWER = 64
 
 _COUNTS = {"paintsnum": "PaintsNum", "machinesnum": "MachinesNum", "multiplytask": "MultiplyTask"}

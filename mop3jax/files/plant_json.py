@@ -40,6 +40,8 @@ def plant_from_json(obj: Any, where: str) -> Plant:
 def parse_plant_json(text: str, where: str, name: str) -> Plant:
     """The plant in a file that someone typed. It is called `name` unless it has one."""
     as_typed = dict.fromkeys(("parse_float", "parse_int"), str)
+    if text.count("|") > MAX_VALUES:  # it separates machines
+        raise InputError(f"{where}: the file holds more than the limit of {MAX_VALUES:,} values")
     obj = parse_json(text, where, MAX_VALUES, object_pairs_hook=_Pairs, **as_typed)
     return _Reader(where, spelling=tidy).plant(obj, name)
 

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from mop3jax.errors import InputError
 from mop3jax.files.faults import Faults, quoted
+from mop3jax.files.limits import MAX_GENES
 from mop3jax.files.plant_checks import STAND_IN, Subject, matching_faults, part_faults, size_faults
 from mop3jax.files.sheets import Sheet
 from mop3jax.files.tables import Entry, find_tables
@@ -20,6 +22,10 @@ def plant_from_sheets(sheets: Sequence[Sheet], where: str, name: str) -> Plant:
     faults = Faults(where)
     reader = _Reader()
     for table in find_tables(sheets, faults):
+        machines = table.index.get("machines")
+        if sum(row.cell(machines).count("|") for row in table.rows) > MAX_GENES:
+            cause = f"machines are named more than the limit of {MAX_GENES:,} times"
+            raise InputError(f"{where}: {cause}")
         for entry in table.entries():
             reader.add(entry)
     plant = reader.plant(name)

@@ -1,6 +1,7 @@
 """What CSV files and workbooks have in common: rows of text under a header."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ _OTHER_NAMES = {
     "yield": ("yields", "yield per run"),
 }
 _COLUMN_NAMED = {name: column for column, names in _OTHER_NAMES.items() for name in names}
-_HEADING = re.compile(r"[#* ]*([^(\[:*]*)(?:[(\[]([^)\]]*)[)\]])?[:* ]*")
+_HEADING = re.compile(r"[#* ]*+([^(\[:*]*+)(?:[(\[]([^)\]]*)[)\]])?[:* ]*")
 
 
 class Stored(str):
@@ -59,12 +60,9 @@ class Header(NamedTuple):
     row: Row
     columns: dict[str, list[int]]  # more than one index is ambiguous
 
-    def position(self, column: str) -> int | None:
-        return self.columns[column][0] if column in self.columns else None
-
     def unit(self, column: str) -> str:
         """The "h" of "Duration (h)"."""
-        return _words(self.row.cell(self.position(column)))[1]
+        return _words(self.row.cell(self.columns[column][0]))[1]
 
 
 def find_header(rows: Iterable[Row]) -> Header | None:
@@ -99,5 +97,6 @@ def _columns(cells: Sequence[str]) -> dict[str, list[int]]:
 
 def _words(cell: str) -> tuple[str, str]:
     """A heading's name, and the unit in brackets after it."""
-    heading = len(cell) < 200 and _HEADING.fullmatch(tidy(cell.replace("_", " ")).casefold())
+    plain = unicodedata.normalize("NFKC", cell[:200]).replace("_", " ")
+    heading = _HEADING.fullmatch(tidy(plain).casefold())
     return (heading[1].strip(), (heading[2] or "").strip()) if heading else ("", "")

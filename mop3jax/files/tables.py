@@ -50,17 +50,20 @@ class Table:
         usual = "." if self.sheet.delimiter == "," else ""
         return marks_of({cell for cell in cells if type(cell) is str}, usual)
 
+    @cached_property
+    def units(self) -> dict[str, str]:
+        return {column: self.header.unit(column) for column in self.index}
+
     def entries(self) -> Iterator["Entry"]:
-        """The rows that hold data: no notes, totals or repeats of the header."""
+        """The rows that hold data: no notes, units, totals or repeats of the header."""
         heading = {c: tidy(self.header.row.cell(index)) for c, index in self.index.items()}
         leftmost = min(self.index, key=self.index.__getitem__)
         follows = False
         for row in self.rows:
             texts = {c: text for c, index in self.index.items() if (text := tidy(row.cell(index)))}
-            is_note = texts.keys() <= {leftmost} and (
-                not texts or leftmost == "commodity" or _PROSE.search(texts[leftmost])
-            )
-            is_data = not (is_note or texts == heading or self._is_total(row, texts))
+            is_note = texts.keys() <= {leftmost} and all(map(_PROSE.search, texts.values()))
+            is_heading = texts == heading or (row is self.rows[0] and _are_units(texts))
+            is_data = not (is_note or is_heading or self._is_total(row, texts))
             if is_data:
                 self._check_width(row)
                 yield Entry(self, row, texts, follows)
@@ -116,10 +119,12 @@ class Entry(NamedTuple):
         if not (text := self.name(column)):
             return None
         marks = POINT if isinstance(self.cell(column), Stored) else self.table.marks
+        if unit := self.table.units[column]:
+            text = text.removesuffix(unit).strip() or text
         try:
             if column != "duration":
                 return exact_number(text, marks)
-            if ":" in text and _OTHER_THAN_HOURS.fullmatch(unit := self.table.header.unit(column)):
+            if ":" in text and _OTHER_THAN_HOURS.fullmatch(unit):
                 cause = f"is ambiguous in a column of {quoted(unit)}; write a plain number"
                 raise NumberError(f"{quoted(text)} {cause}")
             return exact_duration(text, marks)
@@ -152,6 +157,8 @@ def find_tables(sheets: Sequence[Sheet], faults: Faults) -> list[Table]:
     ]:
         has = ", ".join(quoted(tidy(cell)) for cell in recipes.header.row.cells[:20] if cell)
         cause = f"the header has no column {' or '.join(map(quoted, missing))}; it has {has}"
+        if "ordered" in missing and recipes.sheet.name:
+            cause += '; nor is there a sheet with the columns "commodity" and "ordered"'
         faults.add(recipes.sheet.place(recipes.header.row.number), cause)
     for table in chosen:
         for column in table.index:
@@ -161,6 +168,14 @@ def find_tables(sheets: Sequence[Sheet], faults: Faults) -> list[Table]:
                 faults.add(place, f"each could be {quoted(column)}; rename all but one")
     faults.raise_any()
     return chosen
+
+
+def _are_units(texts: dict[str, str]) -> bool:
+    """Such as kg and h under the numbers' headings, and no name beside them."""
+    return not any(
+        re.search(r"^[^(\[]*\d" if column in _NUMERIC else r"^[^(\[]*\w", text)
+        for column, text in texts.items()
+    )
 
 
 def _the_one(tables: list[Table], what: str, faults: Faults) -> Table | None:

@@ -20,12 +20,19 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_BINARY = "the file is binary, not text"
 _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "is an .xls workbook or has a password; save it as .xlsx, without one",
     b"\x1f\x8b": "is compressed; unpack it first",
     b"%PDF": "is a PDF document, which cannot be read",
     ZIP: "is a workbook or a zip archive, and a text file is needed here",
 }
+_NOT_WINDOWS_1252 = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]"  # unassigned
+    rb"|\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]"  # UTF-8 letters and dashes, in a mixed file
+    rb"|(?:\x83[\x40-\x96]){2}"  # Shift JIS
+    rb"|([\xa1-\xff])(?!\1\1)[\xa1-\xff]{3}"  # a word of another alphabet
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 
 
@@ -64,7 +71,7 @@ def decode(data: bytes, where: str) -> str:
         text = _decode_legacy(data, where)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
     if "\0" in text:
-        raise InputError(f"{where}: the file is binary, not text")
+        raise InputError(f"{where}: {_BINARY}")
     if not text or text.isspace():
         raise InputError(f"{where}: the file is empty")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -103,9 +110,10 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, where: str) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        cause = "the text is not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8"
-        raise InputError(f"{where}, line {line}: {cause}") from None
+    if b"\0" in data:
+        raise InputError(f"{where}: {_BINARY}")
+    if foreign := _NOT_WINDOWS_1252.search(data):
+        line = data.count(b"\n", 0, foreign.start()) + 1
+        cause = "the text is not all UTF-8, UTF-16 or Windows-1252; save the file as UTF-8"
+        raise InputError(f"{where}, line {line}: {cause}")
+    return data.decode("cp1252")

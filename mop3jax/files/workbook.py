@@ -53,6 +53,7 @@ def _sheet(worksheet: Any, scan: Scan) -> Sheet:
         if saved is None or placeholders:
             rows[row][column - 1] = _UNSAVED
     _fill_merged(rows, layout, scan)
+    scan.count_text(sum(sum(map(len, cells)) for cells in rows.values()))
     filled = [Row(number, cells) for number, cells in rows.items() if "".join(cells).strip()]
     return Sheet(filled, worksheet.title, hidden=worksheet.sheet_state != "visible")
 

@@ -15,6 +15,7 @@ from openpyxl.utils.cell import column_index_from_string
 from mop3jax.errors import InputError
 from mop3jax.files import limits
 
+_SHEET_WIDTH = 2**14
 _CONTENT = frozenset({"c", "is", "si", "t"})  # of cells, shared strings and the formula chain
 
 
@@ -36,7 +37,7 @@ class Scan:
         self.copy = io.BytesIO()
         self.layouts: dict[str, Layout] = {}
         self.never_calculated = False
-        self._extras = self._rows = 0
+        self._extras = self._rows = self._characters = 0
         parts = self._unpack(data)
         with zipfile.ZipFile(self.copy, "w") as copy:
             for name, content in parts.items():
@@ -49,6 +50,11 @@ class Scan:
         if count > limit:
             cause = f"the workbook has more than the limit of {limit:,} {what}"
             raise InputError(f"{self.where}: {cause}")
+
+    def count_text(self, characters: int) -> None:
+        """A shared or merged text is stored once, and may stand in any number of cells."""
+        self._characters += characters
+        self.within(self._characters, limits.MAX_UNPACKED_BYTES, "characters in its cells")
 
     def _unpack(self, data: bytes) -> dict[str, bytes]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -91,6 +97,8 @@ class Scan:
         elif tag == "c" and self._in_cells:
             letters = attributes.get("r", "").rstrip("0123456789")
             self._column = column_index_from_string(letters) if letters else self._column + 1
+            if self._column > _SHEET_WIDTH:
+                self.within(self._column, _SHEET_WIDTH, "columns, empty ones included")
             self._formula, self._is_text = False, attributes.get("t") == "str"
         elif tag in ("v", "t", "f") and self._in_cells:
             self._value(tag)

@@ -1,0 +1,23 @@
+import pytest
+
+from mop3jax.cli.main import main
+from mop3jax.files.plant_files import read_plant
+
+
+def test_every_format_holds_the_same_plant(tmp_path):
+    paths = [tmp_path / name for name in ("a.xlsx", "b.CSV", "c.json")]
+    assert [main(["template", str(path)]) for path in paths] == [0, 0, 0]
+    workbook, table, document = map(read_plant, paths)
+    assert workbook == table == document
+    assert workbook.orders == {"white": 10, "blue": 8}
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("mine.csv", "exists already"), ("a.xls", "should end in"), ("no/a.csv", "no folder")],
+)
+def test_refusals_touch_nothing(name, cause, tmp_path, capsys):
+    (tmp_path / "mine.csv").write_text("mine")
+    assert main(["template", str(tmp_path / name)]) == 2
+    assert cause in capsys.readouterr().err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
