@@ -11,10 +11,11 @@ from typing import Any
 
 from mop3jax.errors import InputError
 from mop3jax.results.result import Result
-from mop3jax.studies.piece import Outcome, Piece, run_piece, usable_cores
+from mop3jax.studies.piece import Outcome, Piece, run_piece
 
 try:
     import distributed
+    from dask.system import CPU_COUNT
 except ImportError:
     raise InputError(
         '--scheduler and --workers need Dask: install the extra, with pip install ".[cluster]"'
@@ -45,7 +46,7 @@ class Cluster:
             self.say("The scheduler has no workers yet; waiting for them.")
         try:
             futures = self._submit(pieces)
-            for future in distributed.as_completed(list(futures)):
+            for future in distributed.as_completed(list(futures), loop=self.client.loop):
                 piece = futures.pop(future)
                 yield piece, self._collect(future)
                 self.client.unpublish_dataset(self._name(piece))
@@ -93,6 +94,8 @@ class Cluster:
 def remote_cluster(address: str, folder: Path, say: Callable[[str], None]) -> Iterator[Cluster]:
     if not address.strip():  # Dask would start a cluster of its own, or take one from its settings
         raise InputError("--scheduler: the address is empty")
+    # A lost connection gets one message from the command, not Dask's tracebacks.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -118,7 +121,7 @@ def local_cluster(workers: int, folder: Path, say: Callable[[str], None]) -> Ite
         ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
-        yield Cluster(client, folder, max(1, usable_cores() // workers), say)
+        yield Cluster(client, folder, max(1, CPU_COUNT // workers), say)
 
 
 def _work(piece: Piece, cores: int | None) -> Result:

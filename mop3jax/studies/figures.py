@@ -94,8 +94,9 @@ def _convergence(comparison: Comparison, subjects: list[Subject], look: Styles) 
         for name, sample in best.items():
             at, gaps = hypervolume_gaps(sample, comparison.references[subject], end)
             lower, median, upper = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
-            panel.fill_between(at, lower, upper, color=look[name]["color"], alpha=0.13, lw=0)
-            panel.plot(at, median, lw=1.5, ms=4, markevery=[-1], **look[name])
+            colour = look[name]["color"]
+            panel.fill_between(at, lower, upper, step="post", color=colour, alpha=0.13, lw=0)
+            panel.step(at, median, where="post", lw=1.5, ms=4, markevery=[-1], **look[name])
         panel.set_xscale("log")
         panel.set_yscale("symlog", linthresh=SMALLEST_GAP, linscale=0.5)
         panel.set_ylim(-0.3 * SMALLEST_GAP, 1.4)
@@ -118,7 +119,7 @@ def hypervolume_gaps(
 
     def steps(run: Run) -> tuple[list[int], np.ndarray]:
         earlier = [s for s in run.history if s.evaluations < run.final_front_at]
-        shares = [0, *(reference.share(s.front) for s in earlier), reference.share(run.front)]
+        shares = [reference.share(front) for front in (*(s.front for s in earlier), run.front)]
         # Snapshots are thinned, so a later one may seem worse although the front was not.
         gaps = 1 - np.maximum.accumulate(shares)
         return [*(s.evaluations for s in earlier), run.final_front_at], gaps
@@ -127,7 +128,8 @@ def hypervolume_gaps(
     curves = [steps(run) for run in runs]
     last = end if all(r.stopped == "target" for r in runs) else max(r.evaluations for r in runs)
     at = np.unique([*(count for counts, _ in curves for count in counts), last])
-    return at, np.array([gaps[np.searchsorted(counts, at, "right")] for counts, gaps in curves])
+    at = at[at >= max(counts[0] for counts, _ in curves)]  # from when every run is on record
+    return at, np.array([gaps[np.searchsorted(counts, at, "right") - 1] for counts, gaps in curves])
 
 
 def _populations(comparison: Comparison, subjects: list[Subject], look: Styles) -> Figure:

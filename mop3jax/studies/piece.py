@@ -1,14 +1,14 @@
 """A piece is one call of `solve`: one variant on one problem, for a batch of seeds."""
 
-import os
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 import mop3jax
+from mop3jax.problems.base import BaseProblem
 from mop3jax.results.result import Result
+from mop3jax.running import machine, program_cache
 from mop3jax.studies.study import Variant
 from mop3jax.version import __version__
 
@@ -19,7 +19,7 @@ class Piece:
 
     name: str
     title: str
-    problem: Any
+    problem: BaseProblem
     variant: Variant
     seeds: range
     target: np.ndarray | None
@@ -38,6 +38,7 @@ class CutShortError(RuntimeError):
 def run_piece(piece: Piece, cores: int) -> Result:
     if piece.version != __version__:
         raise RuntimeError(f"the sweep is of mop3jax {piece.version}, the worker of {__version__}")
+    program_cache.enable()
     result = mop3jax.solve(
         piece.problem,
         method=piece.variant.method,
@@ -55,16 +56,10 @@ def run_piece(piece: Piece, cores: int) -> Result:
 def run_in_process(pieces: Sequence[Piece]) -> Generator[Outcome, None, None]:
     for piece in pieces:
         try:
-            result = run_piece(piece, usable_cores())
+            result = run_piece(piece, len(machine.lanes(None, None)))
         except CutShortError:
             raise KeyboardInterrupt from None
         except Exception as error:
             yield piece, error
         else:
             yield piece, result
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

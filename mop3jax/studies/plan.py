@@ -6,10 +6,16 @@ import json
 import math
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import mop3jax
+from mop3jax.errors import InputError
 from mop3jax.files.fronts import read_front
+from mop3jax.problems.base import BaseProblem
+from mop3jax.running.settings import engine_for, seed_range
 from mop3jax.studies.folder import Finished, piece_name
 from mop3jax.studies.manifest import Cell, Manifest, Subject
 from mop3jax.studies.piece import Piece
@@ -24,7 +30,7 @@ GENE_EVALUATIONS_A_SECOND = 1e8
 class Plan:
     study: Study
     manifest: Manifest
-    problems: dict[Subject, Any]  # as `mop3jax.load` returns them
+    problems: dict[Subject, BaseProblem]
 
     def pieces(self, finished: Finished) -> list[Piece]:
         """The seeds that `finished` lacks, in batches, the longest first."""
@@ -48,23 +54,18 @@ class Plan:
 
 
 def plan_study(study: Study) -> Plan:
-    """Loads every problem, so that a bad one is found before any search starts."""
-    problems: dict[Subject, Any] = {}
+    """Loads every problem and checks every setting, so that faults show before any search."""
+    seed_range(len(study.seeds), study.seeds.start)
+    problems: dict[Subject, BaseProblem] = {}
     cells = []
     for entry in study.problems:
-        problem = mop3jax.load(*(entry.files or (entry.name,)), surplus=entry.surplus)
+        problem = _load(entry)
         subject = _subject(entry, problem)
         problems[subject] = problem
-        identity = {
-            "version": __version__,
-            "problem": [hashlib.sha256(path.read_bytes()).hexdigest() for path in entry.files]
-            or entry.name,
-            "surplus": entry.surplus,
-            "target": subject.front.tolist()
-            if study.stop_at_front and subject.front is not None
-            else None,
-        }
-        cells += [Cell(subject, v, _key(entry, identity, v, study)) for v in study.variants]
+        identity = _identity(entry, subject.front if study.stop_at_front else None)
+        for variant in study.variants:
+            _check(entry, problem, variant)
+            cells.append(Cell(subject, variant, _key(entry, identity, variant, study)))
     return Plan(study, Manifest(study.title, study.seeds, tuple(cells), study.skipped), problems)
 
 
@@ -75,14 +76,42 @@ def batches(seeds: range, batch: int, done: set[int]) -> list[range]:
     return [range(group[0], group[-1] + 1) for group in missing]
 
 
-def _subject(entry: ProblemEntry, problem: Any) -> Subject:
+def _load(entry: ProblemEntry) -> BaseProblem:
+    """`load` takes a word for a file or a name, whichever there is; a key must know which."""
+    for path in entry.files:
+        if not path.is_file():
+            raise InputError(f"{path}: no such file")
+    if not entry.files and Path(entry.name).is_file():
+        raise InputError(f"{entry.name}: a file in the current folder hides this problem's name")
+    return mop3jax.load(*(entry.files or (entry.name,)), surplus=entry.surplus)
+
+
+def _subject(entry: ProblemEntry, problem: BaseProblem) -> Subject:
+    front = None
     if entry.front is not None:
         front = read_front(entry.front, len(problem.objectives))
     elif not entry.files and entry.surplus == "largest":
         front = mop3jax.known_front(entry.name)
-    else:
-        front = None
-    return Subject(entry.label, entry.family, problem.genes, tuple(problem.objectives), front)
+    return Subject(entry.label, entry.family, problem.genes, problem.objectives, front)
+
+
+def _check(entry: ProblemEntry, problem: BaseProblem, variant: Variant) -> None:
+    setting = variant.settings.get
+    try:
+        engine_for(problem, variant.method, setting("population"), setting("archive_limit"))
+    except InputError as error:
+        raise InputError(f"{variant.method} on {entry.label}: {error}") from None
+
+
+def _identity(entry: ProblemEntry, target: np.ndarray | None) -> dict[str, Any]:
+    """All of a problem that its runs depend on."""
+    contents = [hashlib.sha256(path.read_bytes()).hexdigest() for path in entry.files]
+    return {
+        "version": __version__,
+        "problem": contents or entry.name,
+        "surplus": entry.surplus,
+        "target": None if target is None else target.tolist(),
+    }
 
 
 def _key(entry: ProblemEntry, problem: dict[str, Any], variant: Variant, study: Study) -> str:

@@ -167,7 +167,7 @@ def _method(item: Any, shared: dict[str, list[Any]], where: str) -> Iterator[Var
 def _settings(table: dict[str, Any], where: str) -> dict[str, list[Any]]:
     def checked(key: str, value: Any) -> int | float:
         if key != "seconds":
-            return _whole(value, 2 if key == "population" else 1, f"{where}: {key}")
+            return _whole(value, 1, f"{where}: {key}")
         if type(value) not in (int, float) or not 0 < value < 1e9:
             raise InputError(f"{where}: seconds: expected a number above 0, not {value!r}")
         return float(value)
@@ -197,7 +197,7 @@ def _several(value: Any, where: str) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _whole(value: Any, least: int, where: str, most: int = 2**62) -> int:
+def _whole(value: Any, least: int, where: str, most: int = 10**18) -> int:
     """A whole number, which may be written as 25e6."""
     if isinstance(value, float) and math.isfinite(value) and value.is_integer():
         value = int(value)

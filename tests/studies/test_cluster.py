@@ -20,11 +20,12 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 PIECES = [f"{budget}-{seed}" for budget in (60, 30) for seed in (0, 2, 4)]
 
 
-def wait_until(condition):
-    """The limit is only there to end a hung test."""
+def wait_until(condition, client=None):
+    """Gives up if `client` has failed. The limit is only there to end a hung test."""
     for _ in range(6000):
-        if outcome := condition():
-            return outcome
+        if condition():
+            return
+        assert client is None or not client.poll()
         time.sleep(0.03)
     raise TimeoutError
 
@@ -111,7 +112,7 @@ def cluster(processes):
 def test_two_workers_give_the_results_of_one_process(cluster, small, outcome_in_process):
     cluster.order("hold", PIECES)
     client = cluster.start_client(small)
-    wait_until(lambda: len(cluster.events("start")) == 2)
+    wait_until(lambda: len(cluster.events("start")) == 2, client)
     assert set(cluster.count("start")) == {"60-0", "60-2"}  # the long ones first
     (small.home / "plant.json").unlink()  # no worker may need it
     cluster.release()
@@ -127,7 +128,7 @@ def test_two_workers_give_the_results_of_one_process(cluster, small, outcome_in_
 def test_a_killed_client_loses_nothing_and_repeats_nothing(cluster, small, outcome_in_process):
     cluster.order("hold", PIECES[2:])
     client = cluster.start_client(small)
-    wait_until(lambda: len(small.pieces()) == 2)
+    wait_until(lambda: len(small.pieces()) == 2, client)
     client.kill()
     client.wait()
     cluster.release()
@@ -152,7 +153,7 @@ def test_a_failing_task_is_reported_and_the_rest_finish(cluster, small, capsys):
 def test_ctrl_c_takes_the_sweep_off_the_scheduler(cluster, small):
     cluster.order("hold", PIECES[2:])
     client = cluster.start_client(small)
-    wait_until(lambda: len(small.pieces()) == 2 and len(cluster.events("start")) == 4)
+    wait_until(lambda: len(small.pieces()) == 2 and len(cluster.events("start")) == 4, client)
     client.send_signal(signal.SIGINT)
     assert client.wait(180) == 130
     assert not cluster.ask(lambda client: client.list_datasets())
@@ -164,8 +165,8 @@ def test_ctrl_c_takes_the_sweep_off_the_scheduler(cluster, small):
 def test_only_the_piece_of_a_killed_worker_starts_again(cluster, small, outcome_in_process):
     cluster.order("hold", ["30-4"])
     client = cluster.start_client(small)
-    wait_until(lambda: len(small.pieces()) >= 1 and cluster.count("start")["30-4"])
-    wait_until(lambda: len(small.pieces()) == len(cluster.events("end")) == 5)
+    wait_until(lambda: len(small.pieces()) >= 1 and cluster.count("start")["30-4"], client)
+    wait_until(lambda: len(small.pieces()) == len(cluster.events("end")) == 5, client)
     (pid,) = (int(pid) for _, piece, pid, _ in cluster.events("start") if piece == "30-4")
     worker = cluster.workers.pop(pid)
     worker.kill()
@@ -186,9 +187,9 @@ def test_a_worker_gives_a_piece_all_its_threads_and_a_lost_scheduler_is_reported
         own.start_scheduler()
         client = own.start_client(small)
         said = own.home / "output-1"
-        wait_until(lambda: "no workers yet" in said.read_text())
+        wait_until(lambda: "no workers yet" in said.read_text(), client)
         own.start_worker(threads=2)
-        wait_until(lambda: own.events("start"))
+        wait_until(lambda: own.events("start"), client)
         own.scheduler.kill()
         assert client.wait(180) == 1
         assert [cores for *_, cores in own.events()] == ["2"]
@@ -202,7 +203,7 @@ def test_local_workers_listen_on_loopback_only(small, tmp_path, outcome_in_proce
     own = Processes(tmp_path)
     try:
         client = own.start("mop3jax", *small.arguments("--workers", "2"))
-        wait_until(lambda: (small.out / "sweep.json").exists())
+        wait_until(lambda: (small.out / "sweep.json").exists(), client)
         family = [psutil.Process(client.pid), *psutil.Process(client.pid).children(recursive=True)]
         listening = [c for p in family for c in p.net_connections() if c.status == "LISTEN"]
         assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}

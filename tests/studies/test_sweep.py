@@ -66,7 +66,7 @@ def test_a_changed_plant_is_not_served_by_old_pieces(small, calls, capsys):
     small.write(evaluations=30, seeds=2)
     main(small.arguments())
     (old,) = read_comparison(small.out).samples
-    small.write_plant(white=11)
+    small.write_plant(white=10.5)
     main(small.arguments())
     assert "kept but not used: 1" in capsys.readouterr().err
     (new,) = read_comparison(small.out).samples
@@ -171,6 +171,13 @@ def test_a_bad_problem_is_found_before_anything_is_written(small, capsys, proble
     small.write(problems=["plant.json", problem])
     assert main(small.arguments()) == 2
     assert problem in capsys.readouterr().err
+    assert not small.out.exists()
+
+
+def test_a_bad_setting_is_found_before_anything_is_written(small, capsys):
+    small.write(archive_limit=1)
+    assert main(small.arguments()) == 2
+    assert "mo-p3 on plant: archive_limit" in capsys.readouterr().err
     assert not small.out.exists()
 
 
