@@ -75,12 +75,12 @@ def at_gap(rng: Array, archive: Archive) -> tuple[Array, Aim, Array]:
     index = below(words[1], archive.size)
     own = costs_at(archive, index)
     at_end = (uniform(words[0]) < _END_SHARE) | (get(own, axis) == get(low, axis))
-    _, other = nearest(own, jnp.where(at_end, get(low, axis), _just_below(get(own, axis))))
+    _, other = nearest(own, jnp.where(at_end, get(low, axis), just_below(get(own, axis))))
     neighbour = costs_at(archive, other)
 
     # Strictly inside the corner, but for the objectives in which the two agree.
-    corner = jnp.where(own == neighbour, own, _just_below(jnp.maximum(own, neighbour)))
-    beyond = jnp.where(lax.iota(np.int32, objectives) == axis, _just_below(neighbour), np.inf)
+    corner = jnp.where(own == neighbour, own, just_below(jnp.maximum(own, neighbour)))
+    beyond = jnp.where(lax.iota(np.int32, objectives) == axis, just_below(neighbour), np.inf)
     own = jnp.where(at_end, neighbour, own)
     # Where an entry is good, the front around it is steep: a guess at its normal.
     normal = (high - own) * scales + _LEAST_SLOPE
@@ -89,5 +89,5 @@ def at_gap(rng: Array, archive: Archive) -> tuple[Array, Aim, Array]:
     return rng, aim, jnp.where(at_end, other, index)
 
 
-def _just_below(costs: Array) -> Array:
+def just_below(costs: Array) -> Array:
     return costs - jnp.maximum(jnp.abs(costs) * 2.0**-52, 1e-300)

@@ -137,7 +137,9 @@ def knapsack_problem(data: KnapsackData) -> BaseProblem:
     count, items = data.weights.shape
     free = np.full(data.weights.shape, np.inf)
     ratios = np.divide(data.profits, data.weights, out=free, where=data.weights > 0).mean(axis=0)
-    sizes = narrowest(np.column_stack([data.capacities, data.weights]))
+    whole = (data.weights % 1 == 0).all()
+    capacities = np.floor(data.capacities) if whole else data.capacities
+    sizes = narrowest(np.column_stack([capacities, data.weights]))
     poorest = np.argsort(ratios, kind="stable").astype(np.int32)
     space = Knapsack(items, count, sizes[:, 0], sizes[:, 1:], narrowest(data.profits), poorest)
     objectives = tuple(Objective(f"profit {k + 1}", "max") for k in range(count))

@@ -36,13 +36,9 @@ def value(amount: Array) -> Array:
 
 
 def runs_in(surplus: Array, amount: Array) -> Array:
-    """floor(surplus / amount), exactly: the runs to spare or, if negative, the runs missing.
-
-    It is infinite for an amount of 0, which pads the tables.
-    """
-    divisor = value(amount)
-    runs = jnp.floor(value(surplus) / jnp.maximum(divisor, 1))
+    """floor(surplus / amount), exactly: the runs to spare or, if negative, the runs missing."""
+    runs = jnp.floor(value(surplus) / value(amount))
     if amount.shape[-1] > 1:  # the quotient was rounded, and may be off by one
         rest = surplus - runs[..., None] * amount
         runs = runs - (value(rest) < 0) + (value(rest - amount) >= 0)
-    return jnp.where(divisor > 0, runs, np.inf)
+    return runs

@@ -9,45 +9,65 @@ import numpy as np
 
 from mop3jax.files.plant_json import plant_to_json
 from mop3jax.kernels.arrays import Array, greatest
+from mop3jax.kernels.moves import Moves
 from mop3jax.kernels.space import Score, Space, static
 from mop3jax.plants.encoding import blocks_of, jobs_of
 from mop3jax.plants.model import Plant
 from mop3jax.problems.base import BaseProblem
-from mop3jax.problems.plant import repair
+from mop3jax.problems.plant import counts
+from mop3jax.problems.plant import grid as grids
 from mop3jax.problems.plant.amounts import value
+from mop3jax.problems.plant.rescheduling import Rescheduling
 from mop3jax.problems.plant.tables import Tables, tabulate
 from mop3jax.results.fronts import TOLERANCE
 from mop3jax.results.result import Objective, Solution
-
-_MOST_ROUNDS = 4  # beyond this, the unrolled side-by-side repair compiles too slowly
 
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True, eq=False)
 class PlantSpace(Space):
-    """The form of a solution is its job counts, float64[blocks + 1]."""
+    """The form of a solution is its job counts, int32[blocks]."""
 
-    each: bool = static()  # one surplus objective for each commodity
+    machines: int = static()
+    commodities: int = static()
     tables: Tables
+    grid: grids.Grid | None
     scales: Array  # costs in one unit of each objective
 
     def evaluate(self, words: Array) -> tuple[Score, Array]:
-        tables = self.tables
-        plain = tables.yields.shape[1] == 1 and tables.makers.shape[1] <= _MOST_ROUNDS
-        mend = repair.repair_side_by_side if plain else repair.repair_in_order
-        counts, surpluses = mend(tables, repair.count_jobs(tables, words))
-        return self.score(repair.loads_of(tables, counts), surpluses), counts
+        if self.grid is None:
+            plan = counts.repair(self.tables, words)
+            return self._score_parts(plan.parts), plan.counts
+        jobs, loads, surpluses = grids.repair(self.grid, words)
+        return self._score(loads, surpluses, 0), jobs
 
-    def score(self, loads: Array, surpluses: Array) -> Score:
-        surplus = value(surpluses[:-1])
-        surplus = surplus if self.each else greatest(surplus)[None]
+    def _score(self, loads: Array, surpluses: Array, start: int) -> Score:
+        """The commodities are `surpluses[start:]`, and zeros pad both arrays."""
+        each = surpluses[start : start + self.commodities]
+        surplus = each if self.objectives > 2 else greatest(surpluses)[None]
         return Score(jnp.concatenate([greatest(loads)[None], surplus]), np.float64(0))
 
+    def _score_parts(self, parts: Array) -> Score:
+        values, is_load = value(parts), np.arange(len(parts)) < self.machines
+        return self._score(
+            jnp.where(is_load, values, 0), jnp.where(is_load, 0, values), self.machines
+        )
+
     def blank_form(self) -> np.ndarray:
-        return np.zeros(len(self.tables.sizes))
+        return np.zeros(len(self.tables.parts), np.int32)
 
     def spell(self, form: Array) -> Array:
-        return repair.spell_jobs(self.tables, form)
+        return counts.spell_jobs(self.tables, form)
+
+    def units(self) -> Array:
+        return self.tables.starts
+
+    def moves(self) -> Moves:
+        objective_of = np.full(len(self.tables.origin), -1, np.int32)
+        objective_of[: self.machines] = 0
+        surplus = np.minimum(1 + np.arange(self.commodities), self.objectives - 1)
+        objective_of[self.machines : self.machines + self.commodities] = surplus
+        return Rescheduling(self.tables, self.machines, objective_of, self._score_parts)
 
     def summands(self, costs: Array) -> Array:
         """The authors maximise the weighted sum of 1 / (1 + objective)."""
@@ -63,7 +83,9 @@ class PlantProblem(BaseProblem):
         names = [f"surplus of {commodity}" for commodity in plant.orders] if each else ["surplus"]
         objectives = tuple(Objective(name, "min") for name in ["makespan", *names])
         factors = np.array([scales.time, *len(names) * [scales.amount]], dtype=float)
-        space = PlantSpace(len(tables.block_of), len(objectives), each, tables, factors)
+        sizes = (len(plant.machines), len(plant.orders))
+        grid = grids.grid_of(tables, *sizes)
+        space = PlantSpace(len(tables.block_of), len(objectives), *sizes, tables, grid, factors)
         super().__init__(plant.name, objectives, space)
         self._scales = factors
 

@@ -1,7 +1,7 @@
-"""A plant as padded arrays of whole numbers.
+"""A plant as arrays of whole numbers.
 
-Index tables are padded with a dummy block, which has no genes, and a dummy commodity. Each comes
-after the real ones.
+The *parts* of a plan are what its two maxima are taken over: each machine's load, then each
+commodity's surplus. Further parts, which stay 0, pad them.
 """
 
 import math
@@ -11,23 +11,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mop3jax.kernels.arrays import Array
+from mop3jax.kernels.arrays import VECTOR, Array, round_up
 from mop3jax.plants.encoding import Block
 from mop3jax.plants.model import Plant
-from mop3jax.problems.plant.amounts import EXACT, limb_count, to_limbs
+from mop3jax.problems.plant.amounts import EXACT, limb_count, to_limbs, value
 
 
 class Tables(NamedTuple):
-    starts: Array  # int32[blocks + 2]: the first gene of each block, and the end
-    sizes: Array  # float64[blocks + 1]
-    durations: Array  # float64[blocks + 1]
-    machines: Array  # int32[blocks + 1]
-    commodities: Array  # int32[blocks + 1, yields]
-    yields: Array  # float64[blocks + 1, yields, limbs]
-    orders: Array  # float64[commodities + 1, limbs]
+    starts: Array  # int32[blocks + 1]: the first gene of each block, and the end
     block_of: Array  # int32[genes]
-    hosted: Array  # int32[machines, most]: each machine's blocks
-    makers: Array  # int32[commodities + 1, most]: the blocks that yield each commodity
+    siblings: Array  # int32[blocks, 2]: the first block of the same recipe, and their number
+    # What one job of a block adds to: its machine, then each commodity that it yields.
+    parts: Array  # int32[blocks, 1 + most yields]
+    amounts: Array  # float64[blocks, 1 + most yields, limbs]
+    yield_counts: Array  # int32[blocks]
+    origin: Array  # float64[parts, limbs]: the parts of the plan with no job
+    # The blocks that add to part p are members[offsets[p] : offsets[p + 1]].
+    offsets: Array
+    members: Array
+    member_amounts: Array
+    units: Array  # float64[parts]: one over the mean duration, or the commodity's mean yield
 
 
 class Scales(NamedTuple):
@@ -44,51 +47,57 @@ def _whole_scale(values: Iterable[Fraction]) -> Fraction:
     return Fraction(math.lcm(*denominators), math.gcd(*numerators) or 1)
 
 
-def _padded(rows: Sequence[Sequence[int]], filler: int) -> np.ndarray:
-    table = np.full((len(rows), max(map(len, rows))), filler, np.int32)
-    for index, row in enumerate(rows):
-        table[index, : len(row)] = row
-    return table
+def _scales(plant: Plant, blocks: Sequence[Block]) -> Scales:
+    """Amounts are always exact. Durations are rounded if all jobs together pass 2^52 units."""
+    yields = (amount for block in blocks for amount in block.recipe.yields.values())
+    time = _whole_scale(block.recipe.duration for block in blocks)
+    if longest := sum(block.size * block.recipe.duration for block in blocks):
+        time = min(time, Fraction(EXACT) / longest)
+    return Scales(time, _whole_scale([*plant.orders.values(), *yields]))
 
 
 def tabulate(plant: Plant, blocks: Sequence[Block]) -> tuple[Tables, Scales]:
-    """Amounts are always exact. Durations are rounded if all jobs together pass 2^52 units."""
-    recipes = [block.recipe for block in blocks]
-    amounts = [amount for recipe in recipes for amount in recipe.yields.values()]
-    amount_scale = _whole_scale([*plant.orders.values(), *amounts])
-    time_scale = _whole_scale(recipe.duration for recipe in recipes)
-    if longest := sum(block.size * block.recipe.duration for block in blocks):
-        time_scale = min(time_scale, Fraction(EXACT) / longest)
+    scales, machines = _scales(plant, blocks), len(plant.machines)
+    machine_at = {name: part for part, name in enumerate(plant.machines)}
+    commodity_at = {name: part for part, name in enumerate(plant.orders, start=machines)}
+    part_count = round_up(machines + len(plant.orders), VECTOR // 2)
     everything = sum(block.size * sum(block.recipe.yields.values()) for block in blocks)
-    limbs = limb_count(int(everything * amount_scale))
+    limbs = limb_count(int(everything * scales.amount))
 
-    commodity_at = {name: index for index, name in enumerate(plant.orders)}
-    machine_at = {name: index for index, name in enumerate(plant.machines)}
-    made = [[commodity_at[name] for name in recipe.yields] for recipe in recipes]
-    commodities = _padded([*made, []], len(commodity_at))
-    yields = np.zeros((*commodities.shape, limbs))
-    yields[commodities < len(commodity_at)] = to_limbs(
-        [int(amount * amount_scale) for amount in amounts], limbs
-    )
-    hosted: list[list[int]] = [[] for _ in machine_at]
-    makers: list[list[int]] = [[] for _ in range(len(commodity_at) + 1)]
-    for index, block in enumerate(blocks):
-        hosted[machine_at[block.machine]].append(index)
-        for commodity in made[index]:
-            makers[commodity].append(index)
+    effects = []  # (block, slot, part, amount)
+    for index, (recipe, machine, _, _) in enumerate(blocks):
+        effects.append((index, 0, machine_at[machine], round(recipe.duration * scales.time)))
+        for slot, (name, amount) in enumerate(recipe.yields.items(), start=1):
+            effects.append((index, slot, commodity_at[name], int(amount * scales.amount)))
+    block, slot, part = np.array([effect[:3] for effect in effects], np.int32).T
+    amount = to_limbs([effect[3] for effect in effects], limbs)
+    parts = np.zeros((len(blocks), slot.max() + 1), np.int32)
+    amounts = np.zeros((*parts.shape, limbs))
+    parts[block, slot], amounts[block, slot] = part, amount
 
-    sizes = np.array([*(block.size for block in blocks), 0])
-    orders = [int(order * amount_scale) for order in plant.orders.values()]
+    origin = np.zeros((part_count, limbs))
+    orders = to_limbs([int(order * scales.amount) for order in plant.orders.values()], limbs)
+    origin[machines : machines + len(orders)] -= orders
+    users, sums = (np.bincount(part, weights, part_count) for weights in (None, value(amount)))
+    units = users / np.maximum(sums, 1)
+    units[:machines] = len(blocks) / max(sums[:machines].sum(), 1)
+    by_part = np.argsort(part, kind="stable")
+    sizes = [block.size for block in blocks]
+    siblings = [
+        (index - recipe.machines.index(machine), len(recipe.machines))
+        for index, (recipe, machine, _, _) in enumerate(blocks)
+    ]
     tables = Tables(
         starts=np.cumsum([0, *sizes], dtype=np.int32),
-        sizes=sizes.astype(float),
-        durations=np.array([*(round(r.duration * time_scale) for r in recipes), 0], dtype=float),
-        machines=np.array([*(machine_at[block.machine] for block in blocks), 0], np.int32),
-        commodities=commodities,
-        yields=yields,
-        orders=to_limbs([*orders, 0], limbs),
-        block_of=np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
-        hosted=_padded(hosted, len(blocks)),
-        makers=_padded(makers, len(blocks)),
+        block_of=np.repeat(np.arange(len(blocks), dtype=np.int32), sizes),
+        siblings=np.array(siblings, np.int32),
+        parts=parts,
+        amounts=amounts,
+        yield_counts=np.bincount(block).astype(np.int32) - 1,
+        origin=origin,
+        offsets=np.cumsum([0, *users], dtype=np.int32),
+        members=block[by_part],
+        member_amounts=amount[by_part],
+        units=units,
     )
-    return tables, Scales(time_scale, amount_scale)
+    return tables, scales

@@ -1,0 +1,82 @@
+"""A plan as job counts, with its parts kept up to date, and the paper's repair on it.
+
+The genes of a block are interchangeable, so the gene-by-gene pass changes a block's count by the
+runs that its commodities can all spare, or that one of them misses, and stops at 0.
+"""
+
+from typing import NamedTuple
+
+import chex
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from mop3jax.kernels.arrays import Array, get, pin, put, repeat, take
+from mop3jax.kernels.bits import WORD, lowest, pack
+from mop3jax.problems.plant.amounts import runs_in
+from mop3jax.problems.plant.tables import Tables
+
+
+class Plan(NamedTuple):
+    counts: Array  # int32[blocks]
+    parts: Array  # float64[parts, limbs]
+
+
+def count_jobs(tables: Tables, words: Array) -> Array:
+    """The ones in each block, as differences of the ones before each block."""
+
+    def accumulate(index: Array, before: Array) -> Array:
+        ones = lax.population_count(get(words, index)).astype(np.int32)
+        return put(before, get(before, index) + ones, index + 1)
+
+    before = repeat(len(words), accumulate, jnp.zeros(len(words) + 1, np.int32))
+    word = jnp.minimum(tables.starts >> 5, len(words) - 1)
+    partial = lax.population_count(take(words, word) & lowest(tables.starts - word * WORD))
+    ones = take(before, word) + partial.astype(np.int32)
+    return ones[1:] - ones[:-1]
+
+
+def spell_jobs(tables: Tables, counts: Array) -> Array:
+    """The packed string with each block's ones to the left."""
+    ends = tables.starts[:-1] + counts
+    return pack(lax.iota(np.int32, len(tables.block_of)) < take(ends, tables.block_of))
+
+
+def yield_count(tables: Tables, block: Array) -> Array:
+    """A constant where no recipe has a by-product, so that the loops over it vanish."""
+    return 1 if tables.parts.shape[1] == 2 else get(tables.yield_counts, block)
+
+
+def add_jobs(tables: Tables, plan: Plan, block: Array, runs: Array) -> Plan:
+    block, runs = pin((block, runs))
+
+    def add(slot: Array, parts: Array) -> Array:
+        part = get(tables.parts, block, slot)
+        return put(parts, get(parts, part) + runs * get(tables.amounts, block, slot), part)
+
+    counts = put(plan.counts, get(plan.counts, block) + runs, block)
+    return Plan(counts, repeat(1 + yield_count(tables, block), add, plan.parts))
+
+
+def spare_jobs(tables: Tables, plan: Plan, block: Array) -> Array:
+    """How many of a block's jobs every order could do without; negative if some are missing."""
+
+    def limit(index: Array, spare: Array) -> Array:
+        surplus = get(plan.parts, get(tables.parts, block, index + 1))
+        return lax.min(spare, runs_in(surplus, get(tables.amounts, block, index + 1)))
+
+    count = get(plan.counts, block).astype(np.float64)
+    return repeat(yield_count(tables, block), limit, count).astype(np.int32)
+
+
+def plan_of(tables: Tables, counts: Array) -> Plan:
+    chex.assert_shape(counts, (len(tables.parts),))
+    empty = Plan(jnp.zeros_like(counts), tables.origin)
+    return repeat(len(counts), lambda b, plan: add_jobs(tables, plan, b, get(counts, b)), empty)
+
+
+def repair(tables: Tables, words: Array) -> Plan:
+    def mend(block: Array, plan: Plan) -> Plan:
+        return add_jobs(tables, plan, block, -spare_jobs(tables, plan, block))
+
+    return repeat(len(tables.parts), mend, plan_of(tables, count_jobs(tables, words)))

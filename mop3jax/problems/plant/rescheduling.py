@@ -1,0 +1,133 @@
+"""The walk on a plant: a breakout search (Morris) on the parts of its two maxima.
+
+A maximum is flat under most moves, so a move is judged by the parts that are over the aim's
+corner instead. Each move starts at such a part, and a part that resists gains weight. A move that
+only passes the excess on to another part gets one more move, there, to make up for it.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from mop3jax.kernels.aiming import Aim, just_below
+from mop3jax.kernels.arrays import Array, first, get, put, take, when
+from mop3jax.kernels.moves import Trial
+from mop3jax.kernels.rng import draw, scramble
+from mop3jax.kernels.space import Score
+from mop3jax.problems.plant.amounts import value
+from mop3jax.problems.plant.counts import Plan, plan_of
+from mop3jax.problems.plant.steps import step
+from mop3jax.problems.plant.tables import Tables
+
+# Costs are in mean jobs, so these have no unit. They were tuned on generated plants of seeds 0-2.
+_MACHINE_GAIN = 0.25  # of weight, which starts at 1
+_COMMODITY_GAIN = 1.0
+_PRICE = 0.7  # of work, at the start of the shortest walk
+
+_MAGIC = 1.5 * 2.0**32  # added to a float64, it leaves the number in the low bits, in 2^-20ths
+
+
+class Floor(NamedTuple):
+    kept: Plan
+    tried: Plan  # differs from `kept` only between the two moves of a chain
+    corner: Array  # the aim's, tightened whenever the plan gets inside it
+    limits: Array  # the corner, for each part
+    weights: Array
+    price: Array
+    focus: Array  # the part that the chain began at
+    next_part: Array  # where it goes on, or -1
+
+
+@dataclass(frozen=True)
+class Rescheduling:
+    tables: Tables
+    machines: int
+    objective_of: np.ndarray  # for each part; -1 for padding
+    score: Callable[[Array], Score]  # of the parts
+
+    @property
+    def size(self) -> int:
+        return len(self.tables.parts)
+
+    def blank(self) -> Floor:
+        plan = Plan(np.zeros(self.size, np.int32), np.zeros(self.tables.origin.shape))
+        corner, parts = np.zeros(self.objective_of.max() + 1), np.zeros(len(self.objective_of))
+        return Floor(plan, plan, corner, parts, parts, np.float64(0), np.int32(0), np.int32(-1))
+
+    def enter(self, form: Array, aim: Aim, length: Array) -> Floor:
+        plan, weights = plan_of(self.tables, form), jnp.ones(len(self.objective_of))
+        # A price on all work frees machines for others. Longer walks can afford a higher one.
+        price = jnp.where(aim.corner[0] < np.inf, _PRICE * jnp.sqrt(length / self.size), 0)
+        limits = self._limits(aim.corner)
+        return Floor(plan, plan, aim.corner, limits, weights, price, np.int32(0), np.int32(-1))
+
+    def _limits(self, corner: Array) -> Array:
+        limits = take(corner, np.maximum(self.objective_of, 0))
+        return jnp.where(self.objective_of < 0, np.inf, limits)
+
+    def _index_mask(self) -> int:
+        return 2 ** math.ceil(math.log2(len(self.objective_of))) - 1
+
+    def _refocus(self, rng: Array, floor: Floor) -> tuple[Array, Floor]:
+        """Picks a part that is over its limit, at random. If none is, it asks for more."""
+        count, mask = len(self.objective_of), np.uint32(self._index_mask())
+        salts = scramble(np.arange(1, count + 1, dtype=np.uint64)).astype(np.uint32) | np.uint32(1)
+        rng, word = draw(rng)
+        keys = (((salts * word.astype(np.uint32)) >> 1) & ~mask) | np.arange(count, dtype=np.uint32)
+        parts = value(floor.kept.parts)
+        key = jnp.min(jnp.where(parts > floor.limits, keys, np.uint32(2**31)))
+
+        def tighten(floor: Floor) -> Floor:
+            objective = first(floor.corner < np.inf)
+            cost = get(self.score(floor.kept.parts).costs, objective)
+            corner = put(floor.corner, just_below(cost), objective)
+            limits = self._limits(corner)
+            return floor._replace(corner=corner, limits=limits, focus=first(parts > limits))
+
+        floor = floor._replace(focus=(key & mask).astype(np.int32))
+        return rng, when(key == np.uint32(2**31), tighten, floor)
+
+    def attempt(self, rng: Array, floor: Floor, remaining: Array) -> tuple[Array, Floor, Trial]:
+        rng, floor = when(floor.next_part < 0, lambda pair: self._refocus(*pair), (rng, floor))
+        part = lax.select(floor.next_part < 0, floor.focus, floor.next_part)
+        rng, tried = step(rng, self.tables, floor.tried, part, part < self.machines)
+
+        def excess(parts: Array) -> Array:
+            return jnp.where(
+                parts > floor.limits, 1 + (parts - floor.limits) * self.tables.units, 0
+            )
+
+        old, new = value(floor.kept.parts), value(tried.parts)
+        prices = jnp.where(self.objective_of == 0, floor.price * remaining, 0) * self.tables.units
+        rises = floor.weights * (excess(new) - excess(old) + prices * (new - old))
+        # As whole numbers, the sum and the maximum vectorise.
+        rises = lax.bitcast_convert_type(rises + _MAGIC, np.int64) - np.float64(_MAGIC).view(
+            np.int64
+        )
+        mask = self._index_mask()
+        keys = (rises & ~mask) | np.arange(len(self.objective_of))
+        worst = jnp.max(jnp.where(new > floor.limits, keys, 0))
+        culprit = jnp.where(worst > mask, worst & mask, -1).astype(np.int32)
+        return (
+            rng,
+            floor._replace(tried=tried),
+            Trial(self.score(tried.parts), jnp.sum(rises), culprit),
+        )
+
+    def conclude(self, floor: Floor, trial: Trial, keep: Array) -> Floor:
+        goes_on = ~keep & (floor.next_part < 0) & (trial.move >= 0)
+        kept = when(keep, lambda _: floor.tried, floor.kept)
+        tried = when(~keep & ~goes_on, lambda _: kept, floor.tried)
+        gain = jnp.where(floor.focus < self.machines, _MACHINE_GAIN, _COMMODITY_GAIN)
+        gain = jnp.where(goes_on | (trial.change < 0), 0, gain)
+        weights = put(floor.weights, get(floor.weights, floor.focus) + gain, floor.focus)
+        next_part = lax.select(goes_on, trial.move, np.int32(-1))
+        return floor._replace(kept=kept, tried=tried, weights=weights, next_part=next_part)
+
+    def form(self, floor: Floor) -> Array:
+        return floor.kept.counts
