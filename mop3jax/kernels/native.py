@@ -19,10 +19,9 @@ from mop3jax.kernels.arrays import Array, get, put, repeat, when
 # (what all seeds share, a seed's own state) -> its new state
 SeedFunction = Callable[[Any, Any], Any]
 
+# Not `xla_cpu_copy_insertion_use_region_analysis`: it drops copies that loops need, silently.
 CPU_OPTIONS: dict[str, str | int | bool] = {
     "xla_cpu_prefer_vector_width": 512,
-    # Lets a read be ordered before an update, which can then be made in place.
-    "xla_cpu_copy_insertion_use_region_analysis": True,
     # These two turn reductions into library calls and windows, which one kernel cannot use.
     "xla_cpu_experimental_ynn_fusion_type": "",
     "xla_disable_hlo_passes": "tree_reduction_rewriter",
