@@ -12,8 +12,8 @@ import numpy as np
 from jax import lax
 
 from mop3jax.kernels import population, tree
-from mop3jax.kernels.archive import CHUNK, Archive, costs_at, covers
-from mop3jax.kernels.arrays import Array, get, put, repeat, select, window
+from mop3jax.kernels.archive import Archive, costs_at
+from mop3jax.kernels.arrays import Array, get, put, repeat, select
 from mop3jax.kernels.bits import any_set
 from mop3jax.kernels.clustering import MIDDLE
 from mop3jax.kernels.population import Members, dominates, no_worse, scored
@@ -105,23 +105,15 @@ def propose(
     return rng, mix._replace(position=position), string ^ change, found
 
 
-def archived(archive: Archive, score: Array) -> Array:
-    """Whether an entry has exactly this score. No other entry then covers it."""
-    covered, chunk = covers(archive, score[1:])
-    entries = window(archive.costs, (len(archive.costs), CHUNK), 0, chunk * CHUNK)
-    same = jnp.any(jnp.all(entries == score[1:, None], axis=0))
-    return covered & same & (score[0] == archive.violation)
+def judge(mix: Pass, candidate: Members, enters: Array, ties: Array) -> Pass:
+    """Keeps a candidate that is no worse, or that `enters` the archive or `ties` with an entry.
 
-
-def judge(mix: Pass, candidate: Members, archive: Archive, enters: Array) -> Pass:
-    """Keeps a candidate that is no worse, or that the archive does not dominate.
-
-    A forced pass keeps only one that is better, or that `enters` the archive.
+    A forced pass keeps only one that is better, or that enters.
     """
     middle = mix.objective == MIDDLE
     columns = lax.iota(np.int32, len(candidate.scores))
     counted = middle | (columns == 0) | (columns == mix.objective + 1)
     new, old = (jnp.where(counted, m.scores, 0.0) for m in (candidate, mix.solution))
-    on_front = enters | (~mix.forced & archived(archive, candidate.scores))
+    on_front = enters | (~mix.forced & ties)
     keep = jnp.where(mix.forced, dominates(new, old), no_worse(new, old)) | (middle & on_front)
     return mix._replace(solution=select(keep, candidate, mix.solution), changed=mix.changed | keep)

@@ -18,7 +18,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from mop3jax.kernels import clustering, gene_pool, interleaving, population
+from mop3jax.kernels import clustering, diversity, gene_pool, interleaving, population
+from mop3jax.kernels.archive import Archive
 from mop3jax.kernels.arrays import Array, get, put, repeat, select, when
 from mop3jax.kernels.bits import any_set, random_string
 from mop3jax.kernels.population import Members, member, scored, store
@@ -155,10 +156,16 @@ class MoGomea(Method):
         return state._replace(rng=rng, own=own), string, found
 
     def tell(self, space: Space, state: State, string: Array, score: Score) -> State:
-        own, candidate = state.own, scored(string, score)
-        mix = gene_pool.judge(own.mix, candidate, state.ledger.archive, state.ledger.waiting)
+        own, ledger, candidate = state.own, state.ledger, scored(string, score)
+        ties, index = diversity.find(ledger.archive, score)
+
+        def offer(archive: Archive) -> Archive:
+            return diversity.offer(archive, index, space.spell(ledger.form))
+
+        mix = gene_pool.judge(own.mix, candidate, ledger.waiting, ties)
         mix = mix._replace(solution=select(own.sampling, candidate, mix.solution))
-        return state._replace(own=own._replace(mix=mix))
+        ledger = ledger._replace(archive=when(ties, offer, ledger.archive))
+        return state._replace(ledger=ledger, own=own._replace(mix=mix))
 
     def capacity(self, space: Space) -> dict[str, int]:
         # About half a megabyte, so that most runs never grow and compile only once.

@@ -1,0 +1,39 @@
+"""MO-GOMEA's care for its donors: of strings with one score, the archive keeps the most unusual.
+
+This changes which string stands for a point of the front, and never the front.
+"""
+
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from mop3jax.kernels.archive import CHUNK, Archive, covers
+from mop3jax.kernels.arrays import Array, first, get, pin, put, repeat, when, window
+from mop3jax.kernels.bits import any_set
+from mop3jax.kernels.space import Score
+
+_FAR = np.int32(2**30)
+
+
+def find(archive: Archive, score: Score) -> tuple[Array, Array]:
+    """Whether an entry has exactly this score, and its index. No other entry then covers it."""
+    covered, chunk = covers(archive, score.costs)
+    entries = window(archive.costs, (len(archive.costs), CHUNK), 0, chunk * CHUNK)
+    offset = first(jnp.all(entries == score.costs[:, None], axis=0))
+    found = covered & (offset < CHUNK) & (score.violation == archive.violation)
+    return found, chunk * CHUNK + offset
+
+
+def offer(archive: Archive, index: Array, string: Array) -> Archive:
+    """Puts `string` in an entry's place, unless it lies nearer to another entry, by Hamming."""
+    held = pin(get(archive.strings, index))
+
+    def narrow(other: Array, gaps: tuple[Array, ...]) -> tuple[Array, ...]:
+        row, start = get(archive.strings, other), jnp.where(other == index, _FAR, 0)
+        apart = (jnp.sum(lax.population_count(row ^ s), dtype=np.int32) for s in (held, string))
+        return tuple(jnp.minimum(gap, start + new) for gap, new in zip(gaps, apart, strict=True))
+
+    differs = any_set(held ^ string)
+    old, new = repeat(jnp.where(differs, archive.size, 0), narrow, (_FAR, _FAR))
+    strings = when(differs & (new >= old), lambda rows: put(rows, string, index), archive.strings)
+    return archive._replace(strings=strings)
