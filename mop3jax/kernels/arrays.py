@@ -82,7 +82,7 @@ def when(condition: Array, body: Callable[[T], T], state: T) -> T:
 def pin(values: T) -> T:
     """`values`, computed here and once.
 
-    XLA likes to repeat a cheap read inside each operation that uses it. If the array has been
+    XLA likes to repeat a cheap read inside each operation that uses it. If the array may have been
     updated by then, it keeps a copy of the whole of it to read from. It cannot see through a
     loop, however; and LLVM, which comes after it, removes this one, since it never runs.
     """

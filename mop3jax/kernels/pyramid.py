@@ -9,7 +9,7 @@ import numpy as np
 from jax import lax
 
 from mop3jax.kernels import tree
-from mop3jax.kernels.arrays import Array, get, put, when
+from mop3jax.kernels.arrays import Array, get, pin, put, when
 from mop3jax.kernels.bits import ONES, any_set
 from mop3jax.kernels.rng import below, scramble
 
@@ -69,14 +69,15 @@ def add(pyramid: Pyramid, level: Array, string: Array, wanted: Array) -> Pyramid
     chex.assert_shape(string, pyramid.members.shape[2:])
 
     def append(pyramid: Pyramid) -> Pyramid:
-        index, bucket = get(pyramid.sizes, level), _bucket(string)
+        bucket = _bucket(string)
+        index, bucket, head = pin((get(pyramid.sizes, level), bucket, get(pyramid.heads, bucket)))
         return pyramid._replace(
             members=put(pyramid.members, string, level, index),
             sizes=put(pyramid.sizes, index + 1, level),
             height=jnp.maximum(pyramid.height, level + 1),
             common=put(pyramid.common, get(pyramid.common, level) & string, level),
             present=put(pyramid.present, get(pyramid.present, level) | string, level),
-            links=put(pyramid.links, get(pyramid.heads, bucket), level, index),
+            links=put(pyramid.links, head, level, index),
             heads=put(pyramid.heads, jnp.stack([level, index]), bucket),
         )
 

@@ -53,7 +53,7 @@ def _join(state: _Clustering, kept: Array, gone: Array, height: Array) -> _Clust
     old = get(state.distances, kept)
     step = (get(state.distances, gone) - old).astype(np.float32) * share
     # Rounding up keeps a distance of 0 for genes that all agree, and no others.
-    row = pin(old + jnp.ceil(step).astype(np.int32))
+    row, pair, size, kept = pin((old + jnp.ceil(step).astype(np.int32), pair, size, kept))
     joins = Joins(
         put(state.joins.children, pair, state.done),
         put(state.joins.heights, height, state.done),
@@ -83,7 +83,10 @@ def cluster(distances: Array, leaves: Array) -> Joins:
         row = jnp.where(slots == tip, _FAR, get(state.distances, tip) | state.closed)
         least = jnp.min(row)
         mutual = get(row, previous) == least
-        chain = put(chain, first(row == least), top + 1)
+        nearest, tip, previous, least, mutual = pin(
+            (first(row == least), tip, previous, least, mutual)
+        )
+        chain = put(chain, nearest, top + 1)
         state = when(mutual, lambda s: _join(s, previous, tip, least), state)
         return state, chain, jnp.where(mutual, jnp.maximum(top - 2, 0), top + 1)
 
@@ -119,7 +122,7 @@ def order_masks(rng: Array, joins: Joins) -> tuple[Array, Tree]:
     def place(index: Array, pair: tuple[Array, Array]) -> tuple[Array, Array]:
         node = get(shuffled, index)
         key = get(keys, node)
-        position = get(pair[0], key) - 1
+        position = pin(get(pair[0], key) - 1)
         return put(pair[0], position, key), put(pair[1], node, position)
 
     keys = repeat(leaves - 1, rank, jnp.full(2 * leaves, leaves, np.int32))

@@ -13,7 +13,7 @@ from jax import lax
 from mop3jax.kernels import aiming
 from mop3jax.kernels import ledger as ledgers
 from mop3jax.kernels.aiming import Aim
-from mop3jax.kernels.arrays import Array, select, when
+from mop3jax.kernels.arrays import Array, pin, select, when
 from mop3jax.kernels.ledger import Ledger
 from mop3jax.kernels.moves import Moves
 from mop3jax.kernels.rng import draw, uniform
@@ -66,6 +66,7 @@ def advance(
         rng, walk, ledger = carry
         remaining = walk.left / walk.length
         rng, position, trial = moves.attempt(rng, walk.position, remaining)
+        trial = pin(trial)
         ledger = ledgers.count(ledger, trial.score)
         if trial.change is None:
             change = aiming.change(aim, walk.score.costs, trial.score.costs)

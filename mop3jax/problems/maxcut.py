@@ -9,7 +9,7 @@ import numpy as np
 
 from mop3jax.files.benchmarks import MaxCutData
 from mop3jax.kernels.aiming import Aim
-from mop3jax.kernels.arrays import Array, get, pin, put, when, window
+from mop3jax.kernels.arrays import Array, get, put, when, window
 from mop3jax.kernels.bits import pack, unpack
 from mop3jax.kernels.moves import Moves, Trial
 from mop3jax.kernels.rng import below, draw
@@ -65,7 +65,6 @@ class Flips:
         vertex = below(word, self.space.genes)
         side = get(cut.sides, vertex)
         weights = cut.weights + side * window(cut.pulls, (len(cut.pulls), 1), 0, vertex)[:, 0]
-        vertex, side, weights = pin((vertex, side, weights))
         return rng, cut, Trial(gains(weights), None, (vertex, side, weights))
 
     def conclude(self, cut: Cut, trial: Trial, keep: Array) -> Cut:
