@@ -27,7 +27,6 @@ from mop3jax.studies.typeset import Table, markdown, number
 
 STUDIES = Path(__file__).parent / "studies"
 CORES = (1, 16, 256)
-SHORTEST_SEARCH = 0.05  # seconds; a piece that ended sooner shows its overhead, not its rate
 
 
 class Speed(NamedTuple):
@@ -43,13 +42,17 @@ def measured_speeds(folders: Iterable[Path]) -> dict[str, Speed]:
     for folder in folders:
         for cell, results in read_finished(folder, read_manifest(folder)).results.items():
             pieces.setdefault(cell.variant.method, []).extend(
-                (cell.subject.genes, result) for result in results if rate(result)
+                (cell.subject.genes, result) for result in results if _shows_rate(result)
             )
     return {method: _speed(own) for method, own in pieces.items() if own}
 
 
+def _shows_rate(result: Result) -> bool:
+    """A piece that stopped early at the front shows mostly the cost of starting."""
+    return rate(result) is not None and all(run.stopped != "target" for run in result.runs)
+
+
 def _speed(pieces: list[tuple[int, Result]]) -> Speed:
-    pieces = [p for p in pieces if p[1].seconds["search"] >= SHORTEST_SEARCH] or pieces
     genes = [size for size, _ in pieces]
     rates = [(rate(result) or 0) / result.settings["cores"] for _, result in pieces]
     law = fit_power_law(genes, rates)
@@ -64,7 +67,7 @@ def _speed(pieces: list[tuple[int, Result]]) -> Speed:
 def piece_seconds(study: Study, speeds: dict[str, Speed]) -> Iterator[float]:
     for piece in plan_study(study).pieces(Finished()):
         if (speed := speeds.get(piece.variant.method)) is None:
-            raise InputError(f"none of the sweeps has a finished piece of {piece.variant.method}")
+            raise InputError(f"no piece of {piece.variant.method} in these sweeps spent its budget")
         evaluations = len(piece.seeds) * piece.variant.settings["evaluations"]
         yield speed.compiling + evaluations / speed.rate.at(piece.problem.genes)
 

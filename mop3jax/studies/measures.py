@@ -44,7 +44,8 @@ TO_FINAL = Measure(
 RATE = Measure(
     "evaluations_a_second",
     "Evaluations a second",
-    "Of all seeds of a piece together, on all of its cores, compiling aside.",
+    "Of all seeds of a piece together, on all of its cores, compiling aside. Runs that stop early"
+    " at the front show mostly the cost of starting.",
     True,
 )
 MEASURES = (IGD, SQUARED_IGD, GD, HYPERVOLUME, TO_REFERENCE, TO_FINAL, RATE)

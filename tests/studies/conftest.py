@@ -62,13 +62,18 @@ class SmallStudy:
         self.write_plant()
         self.write()
 
-    def write_plant(self, white=10):
+    def write_plant(self, duration=4):
         recipes = [
             {"name": "a", "machines": ["m1", "m2"], "duration": 1.5, "yields": {"white": 3}},
-            {"name": "b", "machines": ["m2"], "duration": 4, "yields": {"blue": 5, "white": 0.5}},
+            {
+                "name": "b",
+                "machines": ["m2"],
+                "duration": duration,
+                "yields": {"blue": 5, "white": 0.5},
+            },
             {"name": "c", "machines": ["m1"], "duration": 2, "yields": {"blue": 2}},
         ]
-        plant = {"orders": {"white": white, "blue": 8}, "recipes": recipes}
+        plant = {"orders": {"white": 10, "blue": 8}, "recipes": recipes}
         (self.home / "plant.json").write_text(json.dumps(plant))
 
     def write(self, **changes):

@@ -19,5 +19,5 @@ def test_the_cost_follows_from_the_measured_rate(made_up, small, monkeypatch):
     assert rates.rows == [["mo-p3", "10 to 20", "20", "-2.00", "3.0"]]
     assert costs.rows[0] == ["study", "32", "32.0", "2.0", "1.0"]
     small.write(methods=["mo-p3-smart"])
-    with pytest.raises(InputError, match="finished piece of mo-p3-smart"):
+    with pytest.raises(InputError, match="no piece of mo-p3-smart"):
         study_cost.cost_tables([made_up.folder], data=None)

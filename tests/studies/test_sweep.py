@@ -66,12 +66,14 @@ def test_a_changed_plant_is_not_served_by_old_pieces(small, calls, capsys):
     small.write(evaluations=30, seeds=2)
     main(small.arguments())
     (old,) = read_comparison(small.out).samples
-    small.write_plant(white=10.5)
+    small.write_plant(duration=3)
     main(small.arguments())
     assert "kept but not used: 1" in capsys.readouterr().err
     (new,) = read_comparison(small.out).samples
     assert len(calls) == 2
-    assert new.runs[0].front.tolist() != old.runs[0].front.tolist()
+    assert new.cell.key != old.cell.key
+    (piece,) = small.out.glob(f"pieces/{new.cell.key}*")
+    assert load_result(piece).plant.recipe_named["b"].duration == 3
 
 
 def test_whatever_changes_a_run_changes_its_key(small):
