@@ -5,6 +5,7 @@ reference point is the corner between two neighbouring entries of the archive: w
 inside that corner is new. All is scaled by the archive's extent, so units do not matter.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import chex
@@ -14,9 +15,9 @@ from jax import lax
 
 from mop3jax.kernels.archive import Archive, costs_at, extent
 from mop3jax.kernels.arrays import Array, get, repeat, select, total
-from mop3jax.kernels.rng import below, draw_many, uniform
+from mop3jax.kernels.rng import below, draw, draw_many, uniform
 
-_END_SHARE = 1 / 8  # of aims go beyond an end of the front, however long it is
+_END_SHARE = 1 / 8
 _LEAST_SLOPE = 2.0**-7
 
 
@@ -24,6 +25,14 @@ class Aim(NamedTuple):
     corner: Array  # the greatest costs that are inside it; infinite where there is no limit
     scales: Array  # of the achievement function; 0 for a plain weighted sum
     weights: Array
+
+
+class Gap(NamedTuple):
+    """Between an entry and the nearest one that is better on an axis; or beyond the best there."""
+
+    entry: Array
+    axis: Array
+    at_end: Array
 
 
 def blank(objectives: int) -> Aim:
@@ -53,40 +62,59 @@ def at_random(rng: Array, archive: Archive) -> tuple[Array, Aim]:
     return rng, Aim(zeros, zeros, uniform(words) * _scales(*extent(archive)))
 
 
-def at_gap(rng: Array, archive: Archive) -> tuple[Array, Aim, Array]:
-    """An aim at the gap beside a random entry, and the index of that entry."""
-    rng, words = draw_many(rng, 3)
+def _least(archive: Archive, measure: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """The entry whose costs have the least measure, and whether any measure is finite."""
+
+    def compare(index: Array, best: tuple[Array, Array]) -> tuple[Array, Array]:
+        amount = measure(costs_at(archive, index))
+        return select(amount < best[0], (amount, index), best)
+
+    least, index = repeat(archive.size, compare, (np.float64(np.inf), np.int32(0)))
+    return index, least < np.inf
+
+
+def next_gap(rng: Array, archive: Archive, swept: Array) -> tuple[Array, Gap, Array]:
+    """The gap to aim at next, and the new `swept`.
+
+    Two objectives have their gaps in a row, which is swept by falling second cost, so that what
+    one gap yields is the start for the next. With more, gaps are drawn at random.
+    """
+    rng, words = draw_many(rng, 2)
     objectives = len(archive.costs)
+    drawn = Gap(below(words[0], archive.size), below(words[1], objectives), np.False_)
+    # The ends of a long front get a fixed share, since each end opens new gaps.
+    at_end = (uniform(words[0]) < _END_SHARE) & (archive.size > 2 / _END_SHARE)
+    if objectives != 2:
+        return rng, drawn._replace(at_end=at_end), swept
+    index, found = _least(archive, lambda costs: jnp.where(costs[1] < swept, -costs[1], np.inf))
+    following = (
+        Gap(index, found.astype(np.int32), ~found),
+        jnp.where(found, costs_at(archive, index)[1], np.inf),
+    )
+    return rng, *select(at_end, (drawn._replace(at_end=np.True_), swept), following)
+
+
+def at_gap(rng: Array, archive: Archive, gap: Gap) -> tuple[Array, Aim, Array]:
+    """The aim at a gap, and the entry to start from."""
     low, high = extent(archive)
-    scales, axis = _scales(low, high), below(words[0], objectives)
+    scales, own, best = _scales(low, high), costs_at(archive, gap.entry), get(low, gap.axis)
+    at_end = gap.at_end | (get(own, gap.axis) == best)
+    wanted = jnp.where(at_end, best, just_below(get(own, gap.axis)))
 
-    def nearest(own: Array, wanted: Array) -> tuple[Array, Array]:
-        """Of the entries that cost at most `wanted` on the axis, the nearest to `own`."""
+    def distance(costs: Array) -> Array:
+        return jnp.where(get(costs, gap.axis) <= wanted, total(abs(costs - own) * scales), np.inf)
 
-        def compare(index: Array, best: tuple[Array, Array]) -> tuple[Array, Array]:
-            costs = costs_at(archive, index)
-            distance = total(jnp.abs(costs - own) * scales)
-            return select(
-                (get(costs, axis) <= wanted) & (distance < best[0]), (distance, index), best
-            )
-
-        return repeat(archive.size, compare, (np.float64(np.inf), np.int32(0)))
-
-    index = below(words[1], archive.size)
-    own = costs_at(archive, index)
-    at_end = (uniform(words[0]) < _END_SHARE) | (get(own, axis) == get(low, axis))
-    _, other = nearest(own, jnp.where(at_end, get(low, axis), just_below(get(own, axis))))
+    other, _ = _least(archive, distance)
     neighbour = costs_at(archive, other)
-
     # Strictly inside the corner, but for the objectives in which the two agree.
     corner = jnp.where(own == neighbour, own, just_below(jnp.maximum(own, neighbour)))
-    beyond = jnp.where(lax.iota(np.int32, objectives) == axis, just_below(neighbour), np.inf)
-    own = jnp.where(at_end, neighbour, own)
+    beyond = jnp.where(lax.iota(np.int32, len(own)) == gap.axis, just_below(neighbour), np.inf)
     # Where an entry is good, the front around it is steep: a guess at its normal.
-    normal = (high - own) * scales + _LEAST_SLOPE
-    slope = jnp.exp2(np.log2(_LEAST_SLOPE) * uniform(words[2]))
+    normal = (high - jnp.where(at_end, neighbour, own)) * scales + _LEAST_SLOPE
+    rng, word = draw(rng)
+    slope = jnp.exp2(np.log2(_LEAST_SLOPE) * uniform(word))
     aim = Aim(jnp.where(at_end, beyond, corner), scales, slope * normal / total(normal) * scales)
-    return rng, aim, jnp.where(at_end, other, index)
+    return rng, aim, jnp.where(at_end, other, gap.entry)
 
 
 def just_below(costs: Array) -> Array:

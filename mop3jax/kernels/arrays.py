@@ -74,6 +74,8 @@ def when(condition: Array, body: Callable[[T], T], state: T) -> T:
     It is a loop of at most one pass: under vmap a `cond` would run the body at every step,
     while this runs it only when some seed needs it.
     """
+    if isinstance(condition, bool):
+        return body(state) if condition else state
     return lax.while_loop(
         lambda pair: pair[0], lambda pair: (np.False_, body(pair[1])), (condition, state)
     )[1]

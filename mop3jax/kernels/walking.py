@@ -37,12 +37,15 @@ def finished(moves: Moves, objectives: int) -> Walk:
     return Walk(moves.blank(), unscored(objectives), np.int64(0), np.int64(0), zero, zero)
 
 
-def luby(index: Array) -> Array:
-    """Term `index` of 1, 2, 1, 4, 1, 2, 1, 8 ..., in which every length gets the same time.
+def next_luby(pair: Array) -> Array:
+    """Knuth's step for the sequence 1, 1, 2, 1, 1, 2, 4 ... of Luby, Sinclair and Zuckerman.
 
-    It is the ruler sequence, a sibling of that of Luby, Sinclair and Zuckerman.
+    The term is `pair[1]`. Every length gets the same time, so none has to be chosen.
     """
-    return index & -index
+    count, term = pair
+    return jnp.where(
+        count & -count == term, jnp.stack([count + 1, 1]), jnp.stack([count, 2 * term])
+    )
 
 
 def start(

@@ -23,6 +23,7 @@ from mop3jax.methods.method import State
 from mop3jax.methods.mo_p3 import CLIMBING, Iteration, MoP3
 
 _MOST_LEAVES = 2048  # a tree takes time and memory by their square; beyond this, units are merged
+_WALKS_A_RESTART = 16
 
 
 class More(NamedTuple):
@@ -34,6 +35,8 @@ class More(NamedTuple):
     walk: Any  # a `Walk`, if the problem offers moves
     walked: Array  # moves in all walks, with the one under way
     walk_due: Array
+    luby: Array
+    swept: Array  # see `aiming.next_gap`
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,13 @@ class MoP3Plus(MoP3):
         rng, string = random_string(state.rng, space.genes)
         rng, aim = aiming.at_random(rng, ledger.archive)
 
-        def at_gap(start: tuple[Array, aiming.Aim, Array]) -> tuple[Array, aiming.Aim, Array]:
-            rng, aim, index = aiming.at_gap(start[0], ledger.archive)
-            rng, kick = (rng, np.uint32(0)) if walks else _kick(rng, space.genes)
-            return rng, aim, get(ledger.archive.strings, index) ^ kick
+        def at_gap(start: tuple[Any, ...]) -> tuple[Any, ...]:
+            rng, gap, swept = aiming.next_gap(start[0], ledger.archive, more.swept)
+            rng, aim, entry = aiming.at_gap(rng, ledger.archive, gap)
+            rng, kick = _restart(rng, start[2]) if walks else _kick(rng, space.genes)
+            return rng, aim, get(ledger.archive.strings, entry) ^ kick, swept
 
-        rng, aim, string = when(aimed, at_gap, (rng, aim, string))
+        rng, aim, string, swept = when(aimed, at_gap, (rng, aim, string, more.swept))
         rng, climb = (
             (rng, climbing.score_only(own.climb)) if walks else climbing.start(rng, space.genes)
         )
@@ -65,6 +69,7 @@ class MoP3Plus(MoP3):
             aimed=aimed,
             barren=barren,
             walk_due=aimed,
+            swept=swept,
         )
         own = own._replace(
             aim=aim,
@@ -96,9 +101,14 @@ class MoP3Plus(MoP3):
 
     def start_walk(self, moves: Moves, state: State) -> State:
         own, more = state.own, state.own.more
-        length = moves.size * walking.luby(more.iterations)
+        length = moves.size * more.luby[1]
         rng, walk = walking.start(state.rng, moves, more.form, own.score, own.aim, length)
-        more = more._replace(walk=walk, walked=more.walked + length, walk_due=np.False_)
+        more = more._replace(
+            walk=walk,
+            walked=more.walked + length,
+            walk_due=np.False_,
+            luby=walking.next_luby(more.luby),
+        )
         return state._replace(rng=rng, own=own._replace(more=more))
 
     def sprint(self, space: Space, state: State, budget: Array) -> tuple[State, Array]:
@@ -158,10 +168,18 @@ class MoP3Plus(MoP3):
             walk=() if moves is None else walking.finished(moves, space.objectives),
             walked=zero,
             walk_due=np.False_,
+            luby=np.ones(2, np.int64),
+            swept=np.float64(np.inf),
         )
         return (
             super().blank(space, capacity)._replace(aim=aiming.blank(space.objectives), more=more)
         )
+
+
+def _restart(rng: Array, noise: Array) -> tuple[Array, Array]:
+    """Genes to flip before a walk: now and then a random half, and otherwise none."""
+    rng, word = draw(rng)
+    return rng, jnp.where(below(word, _WALKS_A_RESTART) == 0, noise, np.uint32(0))
 
 
 def _kick(rng: Array, genes: int) -> tuple[Array, Array]:

@@ -13,8 +13,10 @@ from jax import lax
 
 from mop3jax.kernels.arrays import Array, get, pin, put, repeat, take
 from mop3jax.kernels.bits import WORD, lowest, pack
-from mop3jax.problems.plant.amounts import runs_in
+from mop3jax.problems.plant.amounts import runs_in, value
 from mop3jax.problems.plant.tables import Tables
+
+_MOST_UNROLLED = 3
 
 
 class Plan(NamedTuple):
@@ -47,26 +49,34 @@ def yield_count(tables: Tables, block: Array) -> Array:
     return 1 if tables.parts.shape[1] == 2 else get(tables.yield_counts, block)
 
 
+def _slots(tables: Tables, block: Array) -> Array:
+    """A block's slots. If they are few, padding too, since a constant loop is unrolled."""
+    most = tables.parts.shape[1]
+    return most if most <= _MOST_UNROLLED else 1 + get(tables.yield_counts, block)
+
+
 def add_jobs(tables: Tables, plan: Plan, block: Array, runs: Array) -> Plan:
-    block, runs = pin((block, runs))
+    """`block` and `runs` should be pinned if they were worked out from the plan."""
 
     def add(slot: Array, parts: Array) -> Array:
         part = get(tables.parts, block, slot)
         return put(parts, get(parts, part) + runs * get(tables.amounts, block, slot), part)
 
     counts = put(plan.counts, get(plan.counts, block) + runs, block)
-    return Plan(counts, repeat(1 + yield_count(tables, block), add, plan.parts))
+    return Plan(counts, repeat(_slots(tables, block), add, plan.parts))
 
 
 def spare_jobs(tables: Tables, plan: Plan, block: Array) -> Array:
     """How many of a block's jobs every order could do without; negative if some are missing."""
 
     def limit(index: Array, spare: Array) -> Array:
-        surplus = get(plan.parts, get(tables.parts, block, index + 1))
-        return lax.min(spare, runs_in(surplus, get(tables.amounts, block, index + 1)))
+        slot = index + 1
+        amount = get(tables.amounts, block, slot)
+        runs = runs_in(get(plan.parts, get(tables.parts, block, slot)), amount)
+        return lax.select((value(amount) > 0) & (runs < spare), runs, spare)
 
     count = get(plan.counts, block).astype(np.float64)
-    return repeat(yield_count(tables, block), limit, count).astype(np.int32)
+    return pin(repeat(_slots(tables, block) - 1, limit, count).astype(np.int32))
 
 
 def plan_of(tables: Tables, counts: Array) -> Plan:

@@ -25,8 +25,8 @@ from mop3jax.problems.plant.steps import step
 from mop3jax.problems.plant.tables import Tables
 
 # Costs are in mean jobs, so these have no unit. They were tuned on generated plants of seeds 0-2.
-_MACHINE_GAIN = 0.25  # of weight, which starts at 1
-_COMMODITY_GAIN = 1.0
+_MACHINE_GAIN = 0.5  # of weight, which starts at 1
+_COMMODITY_GAIN = 2.0
 _PRICE = 0.7  # of work, at the start of the shortest walk
 
 _MAGIC = 1.5 * 2.0**32  # added to a float64, it leaves the number in the low bits, in 2^-20ths

@@ -39,11 +39,39 @@ def _busy_block(rng: Array, tables: Tables, plan: Plan, part: Array) -> tuple[Ar
     return rng, get(tables.members, start + index), found & (count > 0)
 
 
-def _trim(tables: Tables, plan: Plan, block: Array, wanted: Array) -> Plan:
-    def drop(plan: Plan) -> Plan:
-        return add_jobs(tables, plan, block, -jnp.maximum(spare_jobs(tables, plan, block), 0))
+def _trim(tables: Tables, plan: Plan, block: Array) -> Plan:
+    return add_jobs(tables, plan, block, -jnp.maximum(spare_jobs(tables, plan, block), 0))
 
-    return when(wanted & (get(plan.counts, block) > 0), drop, plan)
+
+def _trim_makers(
+    rng: Array, tables: Tables, plan: Plan, part: Array, spared: Array
+) -> tuple[Array, Plan]:
+    """Drops the spare jobs of a commodity's blocks but one, from a random block on."""
+    start, count = _members(tables, part)
+    rng, word = draw(rng)
+    part, start, count, offset = pin((part, start, count, below(word, count)))
+
+    def member(turn: Array) -> Array:
+        return start + _wrapped(offset + turn, count)
+
+    def next_spare(plan: Plan, turn: Array) -> Array:
+        """Most blocks have nothing to drop, and this loop passes them without a branch."""
+
+        def needed(turn: Array) -> Array:
+            block = get(tables.members, member(turn))
+            left = value(get(plan.parts, part) - get(tables.member_amounts, member(turn)))
+            return (turn < count) & (
+                (get(plan.counts, block) == 0) | (left < 0) | (block == spared)
+            )
+
+        return lax.while_loop(needed, lambda turn: turn + 1, turn)
+
+    def drop(state: tuple[Plan, Array]) -> tuple[Plan, Array]:
+        plan = _trim(tables, state[0], get(tables.members, member(state[1])))
+        return plan, next_spare(plan, state[1] + 1)
+
+    first = next_spare(plan, np.int32(0))
+    return rng, lax.while_loop(lambda state: state[1] < count, drop, (plan, first))[0]
 
 
 def _fill(
@@ -57,22 +85,15 @@ def _fill(
     index = start + lax.select(get(tables.members, start + index) == avoided, other, index)
     block = get(tables.members, index)
     missing = -runs_in(get(plan.parts, part), get(tables.member_amounts, index)).astype(np.int32)
+    block, missing = pin((block, missing))
 
-    def trim_makers(slot: Array, state: tuple[Array, Plan]) -> tuple[Array, Plan]:
-        start, count = _members(tables, get(tables.parts, block, slot + 1))
-        rng, word = draw(state[0])
-        start, count, offset = pin((start, count, below(word, count)))
+    def trim(slot: Array, state: tuple[Array, Plan]) -> tuple[Array, Plan]:
+        return _trim_makers(state[0], tables, state[1], get(tables.parts, block, slot + 1), block)
 
-        def trim(index: Array, plan: Plan) -> Plan:
-            maker = get(tables.members, start + _wrapped(offset + index, count))
-            return _trim(tables, plan, maker, maker != block)
-
-        return rng, repeat(count, trim, state[1])
-
-    state = (rng, add_jobs(tables, plan, block, missing))
-    rng, plan = repeat(yield_count(tables, block), trim_makers, state)
+    yields = yield_count(tables, block)
+    rng, plan = repeat(yields, trim, (rng, add_jobs(tables, plan, block, missing)))
     # With a by-product, the block's own older jobs may have become spare too.
-    return rng, plan if tables.parts.shape[1] == 2 else _trim(tables, plan, block, np.True_)
+    return rng, when(yields > 1, lambda plan: _trim(tables, plan, block), plan)
 
 
 def step(
