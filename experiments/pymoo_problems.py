@@ -4,7 +4,9 @@ Each fitness takes a whole population at once. As in our methods, the repaired s
 objectives and the individual keeps its own genes. pymoo minimises, so gains are negated.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -17,9 +19,10 @@ from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
+from mop3jax.plants.encoding import blocks_of
+from mop3jax.plants.model import Plant
 from mop3jax.problems.base import BaseProblem
 from mop3jax.problems.knapsack import Knapsack
-from mop3jax.problems.plant.problem import PlantSpace
 from mop3jax.problems.toys import Trap5
 
 Fitness = Callable[[np.ndarray], np.ndarray]  # bool[rows, genes] -> costs[rows, objectives]
@@ -37,8 +40,8 @@ class Vectorised(Problem):
 def as_pymoo(problem: BaseProblem) -> Vectorised:
     """A loaded plant, trap5 or knapsack, with a numpy fitness."""
     space = problem.space
-    if isinstance(space, PlantSpace):
-        fitness = _plant(space)
+    if problem.plant:
+        fitness = _plant(problem.plant, each=space.objectives > 2)
     elif isinstance(space, Knapsack):
         fitness = _knapsack(space)
     elif isinstance(space, Trap5):
@@ -89,33 +92,40 @@ def _knapsack(space: Knapsack) -> Fitness:
     return fitness
 
 
-def _plant(space: PlantSpace) -> Fitness:
-    tables = space.tables
-    if tables.orders.shape[1] > 1:
-        raise ValueError("this plant's amounts are too wide for float64")
-    sizes, blocks = tables.sizes[:-1], np.arange(len(tables.sizes) - 1)
-    made, amounts = tables.commodities[:-1], tables.yields[:-1, :, 0]
-    yields = np.zeros((len(blocks), len(tables.orders)))
-    yields[blocks[:, None], made] = amounts
-    yields = yields[:, :-1]
-    durations = np.zeros((len(blocks), len(tables.hosted)))
-    durations[blocks, tables.machines[:-1]] = tables.durations[:-1]
-    # Padding repeats a block's first commodity, which changes no minimum.
-    made, amounts = (np.where(amounts > 0, table, table[:, :1]) for table in (made, amounts))
-    rounds = [(r, made[r], amounts[r], sizes[r], yields[r]) for r in _rounds(made)]
+def _plant(plant: Plant, each: bool) -> Fitness:
+    """Amounts and durations are scaled to whole numbers, so that float64 holds them exactly."""
+    blocks = blocks_of(plant)
+    starts, sizes = np.array([(block.start, block.size) for block in blocks]).T
+    amounts = [[block.recipe.yields.get(name, 0) for name in plant.orders] for block in blocks]
+    table, amount_scale = _whole([*amounts, list(plant.orders.values())])
+    yields, orders = table[:-1], table[-1]
+    durations, time_scale = _whole(
+        [[b.recipe.duration * (b.machine == name) for name in plant.machines] for b in blocks]
+    )
+    # Each block's commodities. Repeating some to pad a row changes no minimum.
+    most_made = np.count_nonzero(yields, axis=1).max()
+    made = np.array([np.resize(np.flatnonzero(row), most_made) for row in yields])
+    per_run = np.take_along_axis(yields, made, axis=1)
+    rounds = [(r, made[r], per_run[r], sizes[r], yields[r]) for r in _rounds(made)]
 
     def fitness(bits: np.ndarray) -> np.ndarray:
-        counts = np.add.reduceat(bits, tables.starts[:-2], axis=1, dtype=float)
-        surpluses = counts @ yields - tables.orders[:-1, 0]
+        counts = np.add.reduceat(bits, starts, axis=1, dtype=float)
+        surpluses = counts @ yields - orders
         for own, commodities, each_run, most, own_yields in rounds:
             old = counts[:, own]
             spare = np.floor(surpluses[:, commodities] / each_run).min(axis=2)
             counts[:, own] = new = np.minimum(np.maximum(old - spare, 0), most)
             surpluses += (new - old) @ own_yields
-        surplus = surpluses if space.each else surpluses.max(axis=1)
-        return np.column_stack([(counts @ durations).max(axis=1), surplus]) / space.scales
+        surplus = surpluses if each else surpluses.max(axis=1)
+        makespan = (counts @ durations).max(axis=1)
+        return np.column_stack([makespan / time_scale, surplus / amount_scale])
 
     return fitness
+
+
+def _whole(rows: Sequence[Sequence[Fraction | int]]) -> tuple[np.ndarray, float]:
+    scale = math.lcm(*(value.denominator for row in rows for value in row))
+    return np.array([[float(value * scale) for value in row] for row in rows]), float(scale)
 
 
 def _rounds(commodities: np.ndarray) -> list[np.ndarray]:

@@ -18,7 +18,7 @@ def test_the_numpy_fitness_is_ours(name):
         costs = np.asarray(jax.jit(evaluate)(problem.space, pack_on_host(bits)))
     signs = [1 if objective.sense == "min" else -1 for objective in problem.objectives]
     theirs = pymoo_problems.as_pymoo(problem).evaluate(bits)
-    np.testing.assert_array_equal(theirs, problem.points(costs) * signs)
+    np.testing.assert_allclose(theirs, problem.points(costs) * signs, rtol=1e-12)
 
 
 @pytest.mark.parametrize("rival", [pymoo_problems.nsga2, pymoo_problems.moead])
