@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullLocator
 
 from mop3jax.results.result import Run
 from mop3jax.studies.growth_figure import growth_figure
@@ -98,6 +98,10 @@ def _convergence(comparison: Comparison, subjects: list[Subject], look: Styles) 
             panel.fill_between(at, lower, upper, step="post", color=colour, alpha=0.13, lw=0)
             panel.step(at, median, where="post", lw=1.5, ms=4, markevery=[-1], **look[name])
         panel.set_xscale("log")
+        low, high = panel.get_xlim()
+        panel.xaxis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+        panel.xaxis.set_major_formatter(EngFormatter(sep=""))
+        panel.xaxis.set_minor_locator(NullLocator())
         panel.set_yscale("symlog", linthresh=SMALLEST_GAP, linscale=0.5)
         panel.set_ylim(-0.3 * SMALLEST_GAP, 1.4)
         panel.set_yticks(

@@ -44,7 +44,7 @@ def read_study(path: Path, *, reduced: bool = False, data: Path | None = None) -
     problems, skipped = _problems(table, path.parent, data, where)
     first = _whole(table.get("first_seed", 0), 0, f"{where}: first_seed")
     seeds = _whole(table.get("seeds", 1), 1, f"{where}: seeds", most=MOST_SEEDS)
-    stop_at_front = table.get("stop_at_front", True)
+    stop_at_front = table.get("stop_at_front", False)
     if not isinstance(stop_at_front, bool):
         raise InputError(f"{where}: stop_at_front: expected true or false, not {stop_at_front!r}")
     return Study(

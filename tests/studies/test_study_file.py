@@ -21,7 +21,7 @@ def read(tmp_path):
 def test_the_stored_study_opens(tmp_path):
     stored = ROOT / "tests/stored"
     study = read_study(stored / "study.toml", data=tmp_path)
-    assert (study.seeds, study.batch, study.stop_at_front) == (range(5, 55), 25, False)
+    assert (study.seeds, study.batch, study.stop_at_front) == (range(5, 55), 25, True)
     assert [(p.label, p.family, p.files, p.front, p.surplus) for p in study.problems] == [
         ("paint_06_02", "paint_N_02", (), None, "largest"),
         ("week", "problem files", (stored / "plants/week.xlsx",), None, "largest"),

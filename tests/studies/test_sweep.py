@@ -92,8 +92,8 @@ def test_whatever_changes_a_run_changes_its_key(small):
         keys(seconds=1, batch=3),
         keys(methods=["mo-p3-smart"]),
         keys(problems=[{"files": "plant.json", "surplus": "each", "label": "plant"}]),
-        keys(problems=[{"files": "plant.json", "front": "a.txt"}]),
-        keys(problems=[{"files": "plant.json", "front": "b.txt"}]),
+        keys(problems=[{"files": "plant.json", "front": "a.txt"}], stop_at_front=True),
+        keys(problems=[{"files": "plant.json", "front": "b.txt"}], stop_at_front=True),
         keys(problems=[{"name": "lotz_8", "label": "plant"}]),
         keys(problems=[{"name": "lotz_9", "label": "plant"}]),
     ]
