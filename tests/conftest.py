@@ -1,0 +1,36 @@
+import pytest
+
+from mop3jax.methods.names import METHODS
+
+
+@pytest.fixture(scope="session", autouse=True)
+def program_folder(tmp_path_factory):
+    """No test reads or fills the user's cache, and the commands of one test run share theirs."""
+    folder = tmp_path_factory.mktemp("programs")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MOP3JAX_CACHE", str(folder))
+        yield folder
+
+
+@pytest.fixture(params=METHODS)
+def method(request):
+    return request.param
+
+
+@pytest.fixture
+def x64():
+    """The JAX settings that kernels run under."""
+    from mop3jax.running.programs import numerics
+
+    with numerics():
+        yield
+
+
+@pytest.fixture
+def compiles(monkeypatch):
+    """A list that gets an entry whenever a search needs a program that is not in memory."""
+    from mop3jax.running import program_cache
+
+    keys, fetch = [], program_cache.fetch
+    monkeypatch.setattr(program_cache, "fetch", lambda *args: keys.append(args[0]) or fetch(*args))
+    return keys
