@@ -25,7 +25,7 @@ def find(archive: Archive, score: Score) -> tuple[Array, Array]:
 
 
 def offer(archive: Archive, index: Array, string: Array) -> Archive:
-    """Puts `string` in an entry's place, unless it lies nearer to another entry, by Hamming."""
+    """Puts `string` in an entry's place, if it is farther from the other entries, by Hamming."""
     held = pin(get(archive.strings, index))
 
     def narrow(other: Array, gaps: tuple[Array, ...]) -> tuple[Array, ...]:
@@ -33,7 +33,7 @@ def offer(archive: Archive, index: Array, string: Array) -> Archive:
         apart = (jnp.sum(lax.population_count(row ^ s), dtype=np.int32) for s in (held, string))
         return tuple(jnp.minimum(gap, start + new) for gap, new in zip(gaps, apart, strict=True))
 
-    differs = any_set(held ^ string)
-    old, new = repeat(jnp.where(differs, archive.size, 0), narrow, (_FAR, _FAR))
-    strings = when(differs & (new >= old), lambda rows: put(rows, string, index), archive.strings)
+    others = jnp.where(any_set(held ^ string), archive.size, 0)
+    old, new = repeat(others, narrow, (_FAR, _FAR))
+    strings = when(new > old, lambda rows: put(rows, string, index), archive.strings)
     return archive._replace(strings=strings)

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from mop3jax.kernels.arrays import Array, get, pin, put, repeat, take, when, window
+from mop3jax.kernels.arrays import Array, get, pin, put, repeat, take, window
 from mop3jax.kernels.population import dominates, half_gap
 from mop3jax.kernels.sorting import argsort
 
@@ -74,32 +74,39 @@ def _repeats(scores: Array, order: Array) -> Array:
     return repeat(len(order) - 1, mark, jnp.zeros(len(order), bool))
 
 
-def _chain(ranks: Array, order: Array, skipped: Array) -> _Chains:
-    def link(step: Array, chains: _Chains) -> _Chains:
-        index = get(order, step)
-        return when(~get(skipped, index), lambda c: _append(c, get(ranks, index), index), chains)
+def _chain(ranks: Array, order: Array, skipped: Array) -> tuple[_Chains, _Chains]:
+    """Each front along `order`, and against it."""
+    count = len(order)
 
-    return repeat(len(order), link, _unchained(len(order)))
+    def link(step: Array, both: tuple[_Chains, _Chains]) -> tuple[_Chains, _Chains]:
+        def append(chains: _Chains, index: Array) -> _Chains:
+            spare = get(skipped, index)  # goes to a front of its own, which saves a branch
+            return _append(chains, jnp.where(spare, count, get(ranks, index)), index)
+
+        return append(both[0], get(order, step)), append(both[1], get(order, count - 1 - step))
+
+    return repeat(count, link, (_unchained(count + 1), _unchained(count + 1)))
 
 
 def crowding(scores: Array, order: Array, ranks: Array) -> Array:
-    """Each row's crowding distance in its front. Of equal rows only the first has any."""
+    """One more than each row's crowding distance in its front; 0 for a repeat of a row."""
     count, columns = scores.shape
     repeats = _repeats(scores, order)
+    # With two objectives, the lexicographic order runs along each front in both.
+    shared = _chain(ranks, order, repeats) if columns <= 3 else None
 
     def add(objective: Array, sums: Array) -> Array:
         costs = window(scores, (count, 1), 0, objective + 1)[:, 0]
-        # With two objectives, the lexicographic order runs along each front in both.
-        along = order if columns <= 3 else argsort(costs)
-        up, down = _chain(ranks, along, repeats), _chain(ranks, along[::-1], repeats)
+        up, down = shared or _chain(ranks, argsort(costs), repeats)
+        below, above = up.before[:count], down.before[:count]
 
         def gap(one: Array, other: Array) -> Array:
             ends = (take(costs, jnp.maximum(indices, 0)) for indices in (one, other))
             return jnp.abs(half_gap(*ends))
 
         whole = gap(take(up.last, ranks), take(down.last, ranks))
-        share = gap(up.before, down.before) / jnp.where(whole > 0, whole, 1.0)
-        at_edge = (up.before < 0) | (down.before < 0)
+        share = gap(below, above) / jnp.where(whole > 0, whole, 1.0)
+        at_edge = (below < 0) | (above < 0)
         room = jnp.where(at_edge, EDGE, (share * ONE).astype(np.int64))
         return sums + jnp.where(whole > 0, room, 0)
 
@@ -107,8 +114,12 @@ def crowding(scores: Array, order: Array, ranks: Array) -> Array:
     return jnp.where(repeats, 0, jnp.minimum(sums, EDGE))
 
 
-def best_first(scores: Array) -> Array:
-    """The rows by front, and within a front by falling crowding distance. Ties keep their order."""
+def best_first(scores: Array) -> tuple[Array, Array]:
+    """The rows by front and then by falling crowding, ties in order; and each row's crowding.
+
+    A repeat of an earlier row counts as one front worse, or repeats would fill a population.
+    """
     order = argsort(scores)
     ranks = fronts(scores, order)
-    return argsort(ranks.astype(np.int64) * (2 * EDGE) - crowding(scores, order, ranks))
+    room = crowding(scores, order, ranks)
+    return argsort((ranks + (room == 0)).astype(np.int64) * (2 * EDGE) - room), room

@@ -1,4 +1,4 @@
-"""A stable merge sort made of loops, since one kernel cannot hold XLA's (see `native.py`)."""
+"""Stable sorts made of loops, since one kernel cannot hold XLA's (see `native.py`)."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from mop3jax.kernels.arrays import Array, first, get, put, repeat
+from mop3jax.kernels.arrays import VECTOR, Array, first, get, put, repeat
+
+_MOST_COUNTED = 1024
+_MOST_COLUMNS = 6
 
 
 class Sorted(NamedTuple):
@@ -55,4 +58,19 @@ def sort(keys: Array, count: Array, room: Sorted) -> Sorted:
 
 
 def argsort(keys: Array) -> Array:
-    return sort(keys, np.int32(len(keys)), blank(len(keys))).order
+    """The stable order of all the keys."""
+    count, columns = len(keys), keys.reshape(len(keys), -1).T
+    if count > _MOST_COUNTED or len(columns) > _MOST_COLUMNS:
+        return sort(keys, np.int32(count), blank(count)).order
+    # Counting each key's predecessors is quadratic, but it vectorises and never branches.
+    padded = [jnp.pad(column, (0, -count % VECTOR)) for column in columns]
+
+    def tally(index: Array, places: Array) -> Array:
+        ahead = index < lax.iota(np.int32, len(places))
+        for column in reversed(padded):
+            key = get(column, index)
+            ahead = (key < column) | ((key == column) & ahead)
+        return places + ahead
+
+    places = repeat(count, tally, jnp.zeros(len(padded[0]), np.int32))
+    return repeat(count, lambda i, order: put(order, i, get(places, i)), blank(count).order)
