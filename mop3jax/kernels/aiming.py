@@ -55,11 +55,16 @@ def _scales(low: Array, high: Array) -> Array:
     return 1 / jnp.where(high > low, high - low, size)
 
 
-def at_random(rng: Array, archive: Archive) -> tuple[Array, Aim]:
-    """The published method's Random weights, on scaled objectives."""
+def at_random(rng: Array, archive: Archive, iteration: Array) -> tuple[Array, Aim]:
+    """The published method's Random weights, on scaled objectives.
+
+    The first iterations lean on one objective each instead, and so find the scales.
+    """
     rng, words = draw_many(rng, len(archive.costs))
+    alone = lax.iota(np.int64, len(words)) == iteration
+    weights = jnp.where(iteration < len(words), alone + _LEAST_SLOPE, uniform(words))
     zeros = jnp.zeros(len(words))
-    return rng, Aim(zeros, zeros, uniform(words) * _scales(*extent(archive)))
+    return rng, Aim(zeros, zeros, weights * _scales(*extent(archive)))
 
 
 def _least(archive: Archive, measure: Callable[[Array], Array]) -> tuple[Array, Array]:

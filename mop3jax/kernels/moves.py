@@ -22,7 +22,7 @@ class Moves(Protocol):
 
     @property
     def size(self) -> int:
-        """The length of the shortest walk: about the number of things that can be moved."""
+        """The number of things that can be moved, by which walks are measured."""
 
     def blank(self) -> Any:
         """A position, in numpy."""

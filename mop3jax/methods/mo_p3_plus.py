@@ -23,7 +23,9 @@ from mop3jax.methods.method import State
 from mop3jax.methods.mo_p3 import CLIMBING, Iteration, MoP3
 
 _MOST_LEAVES = 2048  # a tree takes time and memory by their square; beyond this, units are merged
+_HEAD_START = 8  # barren evaluations for each gene, before aimed iterations get their first turn
 _WALKS_A_RESTART = 16
+_SHORTEST_WALK = 4  # moves for each thing that can be moved
 
 
 class More(NamedTuple):
@@ -44,14 +46,14 @@ class MoP3Plus(MoP3):
     def begin(self, space: Space, state: State) -> State:
         own, ledger, more = state.own, state.ledger, state.own.more
         kind, paid = more.aimed.astype(np.int32), ledger.changed_at > more.begun_at
-        barren = jnp.where(paid, 0, get(more.barren, kind)) + ledger.evaluations - more.begun_at
-        barren = put(more.barren, barren, kind)
+        barren = get(more.barren, kind) + ledger.evaluations - more.begun_at
+        barren = put(more.barren, jnp.where(paid, 0, barren), kind)
         walks = self.moves(space) is not None
         # The kind that paid more lately goes next.
         aimed = (ledger.archive.size > 0) & (walks | self.prefers_aim(space, barren))
 
         rng, string = random_string(state.rng, space.genes)
-        rng, aim = aiming.at_random(rng, ledger.archive)
+        rng, aim = aiming.at_random(rng, ledger.archive, more.iterations)
 
         def at_gap(start: tuple[Any, ...]) -> tuple[Any, ...]:
             rng, gap, swept = aiming.next_gap(start[0], ledger.archive, more.swept)
@@ -101,7 +103,7 @@ class MoP3Plus(MoP3):
 
     def start_walk(self, moves: Moves, state: State) -> State:
         own, more = state.own, state.own.more
-        length = moves.size * more.luby[1]
+        length = _SHORTEST_WALK * moves.size * more.luby[1]
         rng, walk = walking.start(state.rng, moves, more.form, own.score, own.aim, length)
         more = more._replace(
             walk=walk,
@@ -164,7 +166,7 @@ class MoP3Plus(MoP3):
             iterations=zero,
             begun_at=zero,
             aimed=np.False_,
-            barren=np.zeros(2, np.int64),
+            barren=np.array([0, _HEAD_START * space.genes], np.int64),
             walk=() if moves is None else walking.finished(moves, space.objectives),
             walked=zero,
             walk_due=np.False_,

@@ -67,7 +67,7 @@ class Exchanges:
 
     @property
     def size(self) -> int:
-        return 4 * self.space.genes
+        return self.space.genes
 
     def blank(self) -> Packing:
         items, count = self.space.genes, self.space.objectives

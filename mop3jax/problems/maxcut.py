@@ -47,7 +47,7 @@ class Flips:
 
     @property
     def size(self) -> int:
-        return 4 * self.space.genes
+        return self.space.genes
 
     def blank(self) -> Cut:
         count, vertices = self.space.objectives, self.space.genes

@@ -27,7 +27,7 @@ from mop3jax.problems.plant.tables import Tables
 # Costs are in mean jobs, so these have no unit. They were tuned on generated plants of seeds 0-2.
 _MACHINE_GAIN = 0.5  # of weight, which starts at 1
 _COMMODITY_GAIN = 2.0
-_PRICE = 0.7  # of work, at the start of the shortest walk
+_PRICE = 0.4  # of work, times the root of a walk's moves for each block
 
 _MAGIC = 1.5 * 2.0**32  # added to a float64, it leaves the number in the low bits, in 2^-20ths
 
@@ -62,7 +62,7 @@ class Rescheduling:
     def enter(self, form: Array, aim: Aim, length: Array) -> Floor:
         plan, weights = plan_of(self.tables, form), jnp.ones(len(self.objective_of))
         # A price on all work frees machines for others. Longer walks can afford a higher one.
-        price = jnp.where(aim.corner[0] < np.inf, _PRICE * jnp.sqrt(length / self.size), 0)
+        price = _PRICE * jnp.sqrt(length / self.size)
         limits = self._limits(aim.corner)
         return Floor(plan, plan, aim.corner, limits, weights, price, np.int32(0), np.int32(-1))
 

@@ -1,0 +1,60 @@
+"""What the experiments share: the public instances, medians with misses, and tables."""
+
+import argparse
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+import mop3jax
+from mop3jax.files.fronts import read_front
+from mop3jax.problems.base import BaseProblem
+from mop3jax.studies.typeset import Table, markdown
+
+
+def instance(name: str, data: Path | None) -> tuple[BaseProblem, np.ndarray]:
+    """A named problem and its front. `maxcut_N` and `knapsack_N` are the public files in `data`."""
+    if (front := mop3jax.known_front(name)) is not None:
+        return mop3jax.load(name), front
+    if data is None:
+        raise SystemExit(f"{name} is a public file: give its folder as --data DIR")
+    kind, size = name.split("_")
+    if kind == "maxcut":
+        files = [data / f"maxcut/maxcut_instance_{size}_{k}.txt" for k in range(2)]
+        return mop3jax.load(*files), read_front(data / f"maxcut/maxcut_pareto_front_{size}.txt", 2)
+    stem = data / f"knapsack/knapsack.{size}.2"
+    return mop3jax.load(f"{stem}.txt"), read_front(f"{stem}.pareto.txt", 2)
+
+
+def hits(result: mop3jax.Result) -> int:
+    return sum(run.stopped == "target" for run in result.runs)
+
+
+def median_to_target(result: mop3jax.Result) -> float:
+    """The median evaluations to the target. A seed that missed it counts as infinite."""
+    costs = [run.evaluations if run.stopped == "target" else np.inf for run in result.runs]
+    return float(np.median(costs))
+
+
+def rate(result: mop3jax.Result) -> float:
+    """Evaluations a second of search."""
+    return sum(run.evaluations for run in result.runs) / result.seconds["search"]
+
+
+def show(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(markdown(Table(title, "", header, list(rows))), flush=True)
+
+
+def run_parts(
+    description: str | None, parts: Mapping[str, Callable[[argparse.Namespace], None]]
+) -> None:
+    """The command line of an experiment that has several tables."""
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument("--data", type=Path, metavar="DIR", help="the public instances")
+    parser.add_argument("--pairs", type=int, default=3, help="repeats of a paired timing")
+    arguments = parser.parse_args()
+    for name in arguments.only:
+        parts[name](arguments)
