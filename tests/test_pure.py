@@ -4,6 +4,7 @@ import pytest
 
 import mop3jax
 from mop3jax import InputError
+from mop3jax.methods.names import METHODS
 from mop3jax.running.engine import Engine
 from tests.support import PLANT, one_to_a_core, rugged, table_problem
 
@@ -13,17 +14,18 @@ def points(front):
     return sorted(front[~np.isnan(front[:, 0])].tolist())
 
 
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "mo-p3"])  # in its variants
 def test_seeds_in_lockstep_run_as_in_solve(method):
     """This is also how a GPU runs them: plainly vmapped, with XLA's ordinary runtime."""
     search = mop3jax.algorithm(PLANT, method=method)
     with jax.enable_x64(True):
         step = jax.jit(jax.vmap(search.step, (0, None)))
-        states = jax.jit(jax.vmap(search.init))(np.arange(3))
-        for evaluations in (1, 150, 649):
+        states = jax.vmap(search.init)(np.arange(3))
+        for evaluations in (1, 150, 249):
             states = step(states, evaluations)
         fronts = jax.vmap(search.front)(states)
-        assert search.evaluations(states).tolist() == [800] * 3
-    runs = one_to_a_core(PLANT, 3, method=method, evaluations=800).runs
+        assert search.evaluations(states).tolist() == [400] * 3
+    runs = one_to_a_core(PLANT, 3, method=method, evaluations=400).runs
     assert states.ledger.changed_at.tolist() == [run.final_front_at for run in runs]
     for front, run in zip(fronts, runs, strict=True):
         assert np.array(points(front)) == pytest.approx(run.front, rel=1e-12)

@@ -37,8 +37,8 @@ class PymooProblem(BaseProblem):
         return host_score(np.asarray(out["F"], float), np.column_stack(excess)), bits
 
     def _identity(self) -> bytes:
-        arrays = (x.tobytes() for x in vars(self._problem).values() if isinstance(x, np.ndarray))
-        return self.name.encode() + b"".join(arrays)
+        arrays = (x for x in vars(self._problem).values() if isinstance(x, np.ndarray))
+        return self.name.encode() + b"".join(x.tobytes() for x in arrays if not x.dtype.hasobject)
 
 
 def _not_binary(problem: Any) -> str | None:

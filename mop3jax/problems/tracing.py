@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import jax
 import jax.numpy as jnp
@@ -72,7 +72,7 @@ def _numbers_as_data(closed: ClosedJaxpr) -> tuple[Jaxpr, list[Array]]:
         if not isinstance(atom, Literal) or len(data) >= len(closed.consts) + _MOST_NUMBERS:
             return atom
         variables.append(Var(atom.aval))
-        data.append(np.asarray(atom.val, atom.aval.dtype))
+        data.append(np.asarray(atom.val, cast(Any, atom.aval).dtype))
         return variables[-1]
 
     for equation in closed.jaxpr.eqns:

@@ -58,6 +58,7 @@ class Checkpoint:
             raise InputError(f"checkpoint: expected the name of a file, not {path!r}")
         check_outputs([path], [])
         self._path, self._interval, self._problem = path, interval, problem
+        self._fingerprint = problem.fingerprint  # now, since evaluating may change a user's object
         self._identity = {"method": settings.method, **settings.identity()}
         self.capacity = settings.engine.capacity(problem.space)
         self.history: History = {}
@@ -87,10 +88,10 @@ class Checkpoint:
             raise ValueError("its contents do not check")
         if header["format"] > FORMAT:
             raise self._refuse(
-                f"it has format {header['format']}, from the newer mop3jax {printable(header['version'])}; "
-                "upgrade to resume it"
+                f"it has format {header['format']}, from the newer mop3jax "
+                f"{printable(header['version'])}; upgrade to resume it"
             )
-        if header["fingerprint"] != self._problem.fingerprint:
+        if header["fingerprint"] != self._fingerprint:
             raise self._refuse(
                 f"it is a checkpoint of another problem, {printable(header['problem'])}"
                 + (" as that was then" if header["problem"] == self._problem.name else "")
@@ -149,7 +150,7 @@ class Checkpoint:
             "format": FORMAT,
             "version": __version__,
             "problem": self._problem.name,
-            "fingerprint": self._problem.fingerprint,
+            "fingerprint": self._fingerprint,
             **self._identity,
             "capacity": capacity,
             "evaluations": self._evaluations | counts,

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -79,12 +79,13 @@ def _relay(engine: Engine, shared: tuple[Space, Stops, Array], slot: Slot) -> Sl
     return Slot(state, slot.live, engine.status(state, reached), offer)
 
 
-def over_seeds(kind: Kind, engine: Engine, space: Space, platform: str) -> native.SeedFunction:
+def over_seeds(
+    kind: Kind, engine: Engine, platform: str, one_kernel: bool = False
+) -> native.SeedFunction:
     """The call for a whole batch: one seed's function, vmapped."""
     function: native.SeedFunction = partial(_advance if kind == "advance" else _relay, engine)
     if platform == "cpu":
-        function = native.one_kernel(function) if space.fits_one_kernel else function
-        function = native.in_turns(function)
+        function = native.in_turns(native.one_kernel(function) if one_kernel else function)
     return jax.vmap(function, in_axes=(None, 0))
 
 
@@ -109,6 +110,15 @@ def _compile(kind: Kind, engine: Engine, device: Device, shared: Any, own: Any) 
     shapes = jax.tree.map(
         lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype, sharding=sharding), (shared, own)
     )
-    function = over_seeds(kind, engine, shared[0], device.platform)
-    lowered = jax.jit(function, donate_argnums=1, keep_unused=True).lower(*shapes)
-    return lowered.compile(native.CPU_OPTIONS if device.platform == "cpu" else None)
+    space, on_cpu = shared[0], device.platform == "cpu"
+    options: Any = native.CPU_OPTIONS if on_cpu else None
+
+    def build(one_kernel: bool) -> Any:
+        function = over_seeds(kind, engine, device.platform, one_kernel)
+        return jax.jit(function, donate_argnums=1, keep_unused=True).lower(*shapes).compile(options)
+
+    if on_cpu and space.fits_one_kernel and not space.built_in:
+        # XLA may refuse a user's mix of operations, though each is on the list. Ours must fit.
+        with suppress(jax.errors.JaxRuntimeError):
+            return build(one_kernel=True)
+    return build(one_kernel=space.built_in and space.fits_one_kernel)

@@ -110,12 +110,8 @@ class Wave:
 
     def grow(self) -> bool:
         """Enlarges whatever some seed has filled. False if nothing was."""
-        flags = self.column(
-            lambda slot: np.stack([slot.status.crowded[n] for n in self.capacity], 1)
-        )
-        crowded = [
-            name for name, full in zip(self.capacity, flags.any(axis=0), strict=True) if full
-        ]
+        flags = [slot.status.crowded for slot in self.batches]
+        crowded = [name for name in self.capacity if any(np.asarray(f[name]).any() for f in flags)]
         if not crowded:
             return False
         self.capacity = states.grown(self.capacity, crowded)

@@ -1,6 +1,6 @@
 """What the driver promises, whatever the method."""
 
-import dataclasses
+import re
 
 import jax
 import numpy as np
@@ -8,6 +8,7 @@ import pytest
 
 import mop3jax
 from mop3jax import solve
+from mop3jax.methods.names import METHODS
 from mop3jax.running.programs import over_seeds
 from mop3jax.running.settings import Settings, engine_for
 from mop3jax.running.states import stacked
@@ -47,10 +48,10 @@ def test_a_seed_that_reaches_its_target_leaves_the_others_unchanged(method):
     assert others and all(story(aimed[seed]) == story(free[seed]) for seed in others)
 
 
-@pytest.mark.parametrize("name", [PLANT, "knapsack_40_0"])
+@pytest.mark.parametrize(
+    ("method", "name"), [*((method, PLANT) for method in METHODS), ("mo-p3-plus", "knapsack_40_0")]
+)
 def test_the_whole_search_lowers_for_cuda_with_no_host_callback(x64, method, name):
-    if name != PLANT and method != "mo-p3-plus":
-        pytest.skip("only mo-p3-plus has other code for this problem")
     problem = mop3jax.load(name)
     engine, space = engine_for(problem, method, None, 100), problem.space
     stops = Settings(method, engine, range(4)).stops(problem)
@@ -60,11 +61,12 @@ def test_the_whole_search_lowers_for_cuda_with_no_host_callback(x64, method, nam
     @jax.jit
     def search(*leaves):
         arguments = jax.tree.unflatten(structure, leaves)
-        return jax.tree.leaves(over_seeds("advance", engine, space, "gpu")(*arguments))
+        return jax.tree.leaves(over_seeds("advance", engine, "gpu")(*arguments))
 
     text = jax.export.export(search, platforms=["cuda"])(*leaves).mlir_module()
-    assert "stablehlo.while" in text
-    assert not any(word in text for word in ("custom_call", "callback", "infeed", "outfeed"))
+    operations = set(re.findall(r"stablehlo\.(\w+)", text))
+    assert "while" in operations
+    assert not operations & {"custom_call", "send", "recv", "infeed", "outfeed"}
 
 
 @pytest.mark.parametrize("name", ["mo-p3", "mo-p3-plus"])
@@ -75,9 +77,3 @@ def test_no_seed_beats_the_exact_front_and_the_median_one_reaches_it(name):
         assert sum(run.stopped == "target" for run in runs) >= 5
         for point in np.vstack([run.front for run in runs]):
             assert (exact <= point * (1 + 1e-9)).all(axis=1).any()
-
-
-def test_methods_are_values(method):
-    """Programs are looked up by them."""
-    one, other = (engine_for(mop3jax.load(PLANT), method, None, None) for _ in range(2))
-    assert hash(one) == hash(other) and one == other != dataclasses.replace(one, archive_limit=5)

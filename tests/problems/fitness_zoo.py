@@ -8,6 +8,7 @@ import numpy as np
 from jax import lax
 
 import mop3jax
+from mop3jax.problems.function import FunctionSpace
 from tests.support import as_array
 
 GENES = 40
@@ -97,6 +98,7 @@ def together(functions):
 if __name__ == "__main__":
     functions = {"plain": PLAIN, "other": OTHER}[sys.argv[1]]
     problem = together(functions)
+    FunctionSpace.built_in = True  # so that a kernel that XLA refuses is an error
     solutions = mop3jax.solve(problem, method="mo-p3", evaluations=200).solutions
     again = jax.jit(problem.fitness)
     for solution in solutions:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mop3jax
+from mop3jax.problems import tracing
 from mop3jax.problems.tracing import PLAIN_OPERATIONS, equations
 from tests.problems import fitness_zoo as zoo
 from tests.support import python
@@ -28,6 +29,13 @@ def test_any_other_operation_is_kept_out_of_it(name):
 @pytest.mark.parametrize("kind", ["plain", "other"])
 def test_the_search_computes_what_a_plain_call_does(kind):
     assert int(python(zoo.__file__, kind)) > 5
+
+
+def test_a_kernel_that_xla_refuses_runs_on_the_ordinary_runtime(monkeypatch):
+    monkeypatch.setattr(tracing, "PLAIN_OPERATIONS", PLAIN_OPERATIONS | {"scatter-add"})
+    problem = mop3jax.Problem(lambda bits: jnp.zeros(2).at[bits].add(1)[1], 6, "max")
+    assert problem.space.fits_one_kernel
+    assert mop3jax.solve(problem, method="nsga2", population=4).front.tolist() == [[6]]
 
 
 def test_functions_that_differ_only_in_arrays_and_numbers_are_one_program():

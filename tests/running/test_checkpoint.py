@@ -76,7 +76,7 @@ def test_it_resumes_on_other_cores_and_in_other_waves(path, monkeypatch):
 
 
 def test_it_resumes_after_growth(path, monkeypatch):
-    problem, tiny = table_problem(rugged()), {"archive": 16, "members": 64}
+    problem, tiny = table_problem(rugged()), {"archive": 16, "members": 32}
     whole, usual = solve(problem, method="mo-p3", evaluations=3000), Engine.capacity
     monkeypatch.setattr(Engine, "capacity", lambda self, space: usual(self, space) | tiny)
     for budget in (20, 1000, 3000):

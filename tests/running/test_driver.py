@@ -26,7 +26,7 @@ from tests.twins.fronts import front
 @pytest.mark.parametrize(
     ("name", "tiny", "traceable"),
     [
-        ("mo-p3", {"archive": 16, "members": 64}, True),
+        ("mo-p3", {"archive": 16, "members": 32}, True),
         ("mo-p3-plus", {"levels": 2}, True),
         ("mo-p3", {"archive": 16}, False),
     ],
