@@ -1,7 +1,7 @@
 """All that the kernels know of a problem."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -9,10 +9,8 @@ import numpy as np
 from mop3jax.kernels.arrays import Array
 from mop3jax.kernels.bits import word_count
 
-
-def static() -> Any:
-    """Marks a field of a `Space` as part of the compiled program rather than its argument."""
-    return field(metadata={"static": True})
+# Marks a field of a `Space` as part of the compiled program rather than its argument.
+STATIC = {"static": True}
 
 
 class Score(NamedTuple):
@@ -43,8 +41,8 @@ class Space:
     A subclass is a registered dataclass and defines `evaluate`. The rest is optional.
     """
 
-    genes: int = static()
-    objectives: int = static()
+    genes: int = field(metadata=STATIC)
+    objectives: int = field(metadata=STATIC)
 
     @property
     def words(self) -> int:

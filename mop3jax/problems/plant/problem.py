@@ -1,7 +1,7 @@
 """A plant as a problem: makespan and surplus, both minimised."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import jax
 import jax.numpy as jnp
@@ -10,7 +10,7 @@ import numpy as np
 from mop3jax.files.plant_json import plant_to_json
 from mop3jax.kernels.arrays import Array, greatest
 from mop3jax.kernels.moves import Moves
-from mop3jax.kernels.space import Score, Space, static
+from mop3jax.kernels.space import STATIC, Score, Space
 from mop3jax.plants.encoding import blocks_of, jobs_of
 from mop3jax.plants.model import Plant
 from mop3jax.problems.base import BaseProblem
@@ -28,8 +28,8 @@ from mop3jax.results.result import Objective, Solution
 class PlantSpace(Space):
     """The form of a solution is its job counts, int32[blocks]."""
 
-    machines: int = static()
-    commodities: int = static()
+    machines: int = field(metadata=STATIC)
+    commodities: int = field(metadata=STATIC)
     tables: Tables
     grid: grids.Grid | None
     scales: Array  # costs in one unit of each objective
