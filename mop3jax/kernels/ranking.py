@@ -28,8 +28,8 @@ def _unchained(count: int) -> _Chains:
 
 
 def _append(chains: _Chains, front: Array, index: Array) -> _Chains:
-    before = put(chains.before, pin(get(chains.last, front)), index)
-    return _Chains(put(chains.last, index, front), before)
+    before, front = pin((get(chains.last, front), front))  # so that the write follows the read
+    return _Chains(put(chains.last, index, front), put(chains.before, before, index))
 
 
 def fronts(scores: Array, order: Array) -> Array:
