@@ -54,9 +54,8 @@ def plants(_: argparse.Namespace) -> None:
     show("Evaluations to the exact front", header, rows)
 
 
-def units(_: argparse.Namespace) -> None:
-    problem, front = instance("paint_20_02", None)
-    assert (plant := problem.plant) is not None
+def in_other_units(plant: mop3jax.Plant) -> mop3jax.Plant:
+    """With durations times 60 and amounts times 1000."""
     recipes = tuple(
         dataclasses.replace(
             recipe,
@@ -65,10 +64,15 @@ def units(_: argparse.Namespace) -> None:
         )
         for recipe in plant.recipes
     )
-    scaled = mop3jax.Plant({name: 1000 * order for name, order in plant.orders.items()}, recipes)
+    return mop3jax.Plant({name: 1000 * order for name, order in plant.orders.items()}, recipes)
+
+
+def units(_: argparse.Namespace) -> None:
+    problem, front = instance("paint_20_02", None)
+    assert (plant := problem.plant) is not None
     results = {
         "as published": to_front(plant, front),
-        "durations x 60, amounts x 1000": to_front(scaled, front * [60, 1000]),
+        "durations x 60, amounts x 1000": to_front(in_other_units(plant), front * [60, 1000]),
     }
     rows = [[name, str(hits(r)), number(median_to_target(r))] for name, r in results.items()]
     show("Other units", ["paint_20_02", f"seeds of {SEEDS}", "median"], rows)

@@ -23,6 +23,7 @@ import mop3jax
 from experiments import bare, pymoo_problems, race, scaling
 from experiments.common import rate, run_parts, show
 from mop3jax.methods.mo_p3 import MoP3
+from mop3jax.methods.walked import Walked
 from mop3jax.running import machine, programs
 from mop3jax.running.checkpoint import INTERVAL, Checkpoint
 from mop3jax.running.settings import Settings, engine_for
@@ -97,7 +98,8 @@ def split(_: argparse.Namespace) -> None:
         space, chosen, whole = wave.space, wave.engine.method, seconds * len(wave.batches)
         assert isinstance(chosen, MoP3)
         evaluations = wave.tally().evaluations.sum()
-        walked = wave.column(lambda slot: getattr(slot.state.own.more, "walked", 0 * slot.live))
+        walks = isinstance(chosen, Walked)
+        walked = wave.column(lambda slot: slot.state.own.more.local.moves) if walks else 0
         sizes = wave.column(lambda slot: slot.state.own.pyramid.sizes).ravel()
         built = [size for last in sizes for size in _rebuilds(last, chosen.tree_slack)]
         units = np.asarray(chosen.units(space))

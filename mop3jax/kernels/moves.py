@@ -1,10 +1,10 @@
 """What a problem may offer to `mo-p3-plus`: natural moves, scored by partial evaluation."""
 
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol
 
-from mop3jax.kernels.arrays import Array
 from mop3jax.kernels.aiming import Aim
-from mop3jax.kernels.space import Score
+from mop3jax.kernels.arrays import Array
+from mop3jax.kernels.space import Score, Space
 
 
 class Trial(NamedTuple):
@@ -13,7 +13,7 @@ class Trial(NamedTuple):
     score: Score
     # A problem that sees the parts of its objectives may judge a move itself: at most 0 to keep
     # it. With None, the walk judges it by the aim.
-    change: Array | None
+    change: Array
     move: Any  # what `conclude` needs
 
 
@@ -39,8 +39,6 @@ class Moves(Protocol):
     def form(self, position: Any) -> Array: ...
 
 
-@runtime_checkable
-class OffersMoves(Protocol):
-    """A `Space` with this method is walked; any other is hill-climbed."""
-
-    def moves(self) -> Moves | None: ...
+def moves_of(space: Space) -> Moves | None:
+    """What a space's optional method `moves()` offers."""
+    return space.moves() if hasattr(space, "moves") else None

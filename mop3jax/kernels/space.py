@@ -38,7 +38,8 @@ def unscored(objectives: int, *leading: int) -> Score:
 class Space:
     """A problem as a pytree, whose arrays are arguments of the compiled search.
 
-    A subclass is a registered dataclass and defines `evaluate`. The rest is optional.
+    A subclass is a registered dataclass and defines `evaluate`. The rest is optional, as is
+    a method `moves()` (see `moves.py`).
     """
 
     genes: int = field(metadata=STATIC)

@@ -27,8 +27,9 @@ class Method:
     candidate has to come within finitely many turns. Fields are settings, fixed at compile time.
     """
 
-    def check(self, space: Space) -> None:
-        """Raises InputError if the method cannot take this problem."""
+    def suited_to(self, space: Space) -> "Method":
+        """The method in the form that takes this problem. Raises InputError if there is none."""
+        return self
 
     def capacity(self, space: Space) -> dict[str, int]:
         """The starting size of each padded axis. No result may depend on it."""

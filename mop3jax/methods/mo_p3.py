@@ -37,6 +37,13 @@ class Iteration(NamedTuple):
     mix: mixing.Mix
     more: Any = ()  # a variant's own
 
+    def restarted(self, aim: Any, string: Array, climb: climbing.Climb) -> "Iteration":
+        """It counts as improved, since whatever the climb gives goes to the lowest level."""
+        score, level = unscored(len(self.score.costs)), CLIMBING
+        return self._replace(
+            aim=aim, string=string, score=score, level=level, improved=np.True_, climb=climb
+        )
+
 
 @dataclass(frozen=True)
 class MoP3(Method):
@@ -53,15 +60,7 @@ class MoP3(Method):
         rng, weights = self.weights(space, state)
         rng, string = random_string(rng, space.genes)
         rng, climb = climbing.start(rng, space.genes)
-        own = state.own._replace(
-            aim=weights,
-            string=string,
-            score=unscored(space.objectives),
-            level=CLIMBING,
-            improved=np.True_,  # whatever the climb gives goes to the lowest level
-            climb=climb,
-        )
-        return state._replace(rng=rng, own=own)
+        return state._replace(rng=rng, own=state.own.restarted(weights, string, climb))
 
     def enter_level(self, space: Space, state: State) -> State:
         own, units = state.own, self.units(space)

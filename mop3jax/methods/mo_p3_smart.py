@@ -10,7 +10,7 @@ from mop3jax.kernels.archive import Archive, costs_at, extent
 from mop3jax.kernels.arrays import Array, repeat, select
 from mop3jax.kernels.rng import below, draw_many, uniform
 from mop3jax.kernels.space import Space
-from mop3jax.methods.method import State
+from mop3jax.methods.method import Method, State
 from mop3jax.methods.mo_p3 import MoP3
 
 
@@ -41,12 +41,13 @@ def smart_weights(rng: Array, archive: Archive) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class MoP3Smart(MoP3):
-    def check(self, space: Space) -> None:
+    def suited_to(self, space: Space) -> Method:
         if space.objectives > 2:
             raise InputError(
                 f"mo-p3-smart is defined for two objectives, and this problem has "
                 f"{space.objectives}; use mo-p3 or mo-p3-plus"
             )
+        return self
 
     def weights(self, space: Space, state: State) -> tuple[Array, Array]:
         if space.objectives == 1:

@@ -25,18 +25,21 @@ class Paint(NamedTuple):
         return self.amount(1) if k == 1 else self.amount(k) / (self.speed * (k - 1))
 
 
-_ROWS: list[tuple[str, Literal["exp", "pow", "lin"], str, str]] = [
-    *2 * [
-        ("1.3", "exp", "3", "4.05"),
-        ("1.05", "exp", "4", "6"),
-        ("1.1", "exp", "5.3", "8"),
-        ("1.5", "exp", "6", "9"),
-    ],
+_Row = tuple[str, Literal["exp", "pow", "lin"], str, str]
+_REPEATED: list[_Row] = [
+    ("1.3", "exp", "3", "4.05"),
+    ("1.05", "exp", "4", "6"),
+    ("1.1", "exp", "5.3", "8"),
+    ("1.5", "exp", "6", "9"),
+]
+_ROWS: list[_Row] = [
+    *_REPEATED,
+    *_REPEATED,
     ("1.5", "pow", "2", "2.5"),
     ("1.2", "pow", "2", "2.5"),
     ("1", "pow", "3", "5.1"),
     ("1", "lin", "2.1", "3.51"),
-]  # fmt: skip
+]
 _ORDERS: tuple[Literal["largest", "sum"], ...] = ("largest", "sum")
 
 PAINTS = tuple(

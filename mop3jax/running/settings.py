@@ -31,8 +31,7 @@ def engine_for(
         archive_limit = whole_number("archive_limit", archive_limit, len(problem.objectives), 10**7)
     module, name = METHODS[method]
     chosen = getattr(importlib.import_module(f"mop3jax.methods.{module}"), name)(**options)
-    chosen.check(problem.space)
-    return Engine(chosen, archive_limit)
+    return Engine(chosen.suited_to(problem.space), archive_limit)
 
 
 def seed_range(seeds: int, first_seed: int) -> range:

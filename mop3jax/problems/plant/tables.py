@@ -67,8 +67,8 @@ def tabulate(plant: Plant, blocks: Sequence[Block]) -> tuple[Tables, Scales]:
     effects = []  # (block, slot, part, amount)
     for index, (recipe, machine, _, _) in enumerate(blocks):
         effects.append((index, 0, machine_at[machine], round(recipe.duration * scales.time)))
-        for slot, (name, amount) in enumerate(recipe.yields.items(), start=1):
-            effects.append((index, slot, commodity_at[name], int(amount * scales.amount)))
+        for place, (name, made) in enumerate(recipe.yields.items(), start=1):
+            effects.append((index, place, commodity_at[name], int(made * scales.amount)))
     block, slot, part = np.array([effect[:3] for effect in effects], np.int32).T
     amount = to_limbs([effect[3] for effect in effects], limbs)
     parts = np.zeros((len(blocks), slot.max() + 1), np.int32)

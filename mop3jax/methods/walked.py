@@ -1,0 +1,89 @@
+"""`mo-p3-plus` on a problem with natural moves: a walk takes the place of the hill climber.
+
+Every iteration is aimed. Its start is evaluated in full, then walked; the walk's end goes up the
+pyramid as long as mixing has not had more than its share of the time.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+
+from mop3jax.kernels import climbing, walking
+from mop3jax.kernels.arrays import Array, select, when
+from mop3jax.kernels.moves import Moves, moves_of
+from mop3jax.kernels.rng import below, draw
+from mop3jax.kernels.space import Space
+from mop3jax.methods.aimed import Aimed, with_more
+from mop3jax.methods.method import State
+from mop3jax.methods.mo_p3 import CLIMBING
+
+_WALKS_A_RESTART = 16
+_SHORTEST_WALK = 4  # moves for each thing that can be moved
+_WALKING_TO_MIXING = 4  # in time, if a full evaluation costs one move for each unit
+
+
+class Walks(NamedTuple):
+    walk: walking.Walk
+    due: Array  # this iteration's walk has not begun
+    moves: Array  # in all walks, with the whole of the one under way
+    luby: Array
+
+
+def _moves(space: Space) -> Moves:
+    moves = moves_of(space)
+    assert moves is not None
+    return moves
+
+
+@dataclass(frozen=True)
+class Walked(Aimed):
+    def choose(self, space: Space, state: State) -> tuple[State, Array]:
+        aimed = state.ledger.archive.size > 0
+        return with_more(state, local=state.own.more.local._replace(due=aimed)), aimed
+
+    def shake(self, space: Space, rng: Array, noise: Array) -> tuple[Array, Array]:
+        """Now and then a restart from a random string."""
+        rng, word = draw(rng)
+        return rng, jnp.where(below(word, _WALKS_A_RESTART) == 0, noise, np.uint32(0))
+
+    def start_climb(self, rng: Array, climb: climbing.Climb) -> tuple[Array, climbing.Climb]:
+        return rng, climbing.score_only(climb)
+
+    def turn(self, space: Space, state: State) -> State:
+        due = state.own.more.local.due
+        state = when(due, lambda s: self.start_walk(space, s), state)
+        return when(~due, lambda s: Aimed.turn(self, space, self.end_walk(space, s)), state)
+
+    def start_walk(self, space: Space, state: State) -> State:
+        own, walks, moves = state.own, state.own.more.local, _moves(space)
+        length = _SHORTEST_WALK * moves.size * walks.luby[1]
+        rng, walk = walking.start(state.rng, moves, own.more.form, own.score, own.aim, length)
+        walks = Walks(walk, np.False_, walks.moves + length, walking.next_luby(walks.luby))
+        return with_more(state._replace(rng=rng), local=walks)
+
+    def sprint(self, space: Space, state: State, budget: Array) -> tuple[State, Array]:
+        own, walks = state.own, state.own.more.local
+        rng, walk, ledger = walking.advance(
+            state.rng, _moves(space), walks.walk, own.aim, state.ledger, budget
+        )
+        return with_more(State(rng, ledger, own), local=walks._replace(walk=walk)), walk.left > 0
+
+    def end_walk(self, space: Space, state: State) -> State:
+        """If a walk has just ended, hands it to the pyramid or ends the iteration."""
+        own, more, walks = state.own, state.own.more, state.own.more.local
+        ended = (own.level == CLIMBING) & (walks.moves > 0)
+        mixed = state.ledger.evaluations - walks.moves - more.iterations
+        skip = ended & (mixed * _WALKING_TO_MIXING * len(self.units(space)) > walks.moves)
+        form = when(ended & ~skip, lambda _: _moves(space).form(walks.walk.position), more.form)
+        own = own._replace(
+            score=select(ended, walks.walk.score, own.score),
+            level=jnp.where(skip, own.pyramid.height, own.level),
+            improved=own.improved & ~skip,
+        )
+        return with_more(state._replace(own=own), form=form)
+
+    def blank_local(self, space: Space) -> Walks:
+        walk = walking.finished(_moves(space), space.objectives)
+        return Walks(walk, np.False_, np.int64(0), np.ones(2, np.int64))

@@ -1,0 +1,19 @@
+import numpy as np
+
+import mop3jax
+from experiments.plus import concave_problem, in_other_units
+from tests.support import PLANT, one_to_a_core
+
+
+def test_a_concave_front_of_very_different_sizes_is_found_whole():
+    problem, front = concave_problem()
+    result = one_to_a_core(problem, 4, evaluations=100_000, target=front)
+    assert [run.front.tolist() for run in result.runs] == 4 * [front.tolist()]
+
+
+def test_a_plant_in_other_units_has_the_same_run():
+    plant = mop3jax.load(PLANT).plant
+    plain, scaled = (one_to_a_core(p, 2, evaluations=5000) for p in (plant, in_other_units(plant)))
+    for one, other in zip(plain.runs, scaled.runs, strict=True):
+        assert one.final_front_at == other.final_front_at
+        np.testing.assert_allclose(other.front, one.front * [60, 1000], rtol=1e-12)
