@@ -69,7 +69,8 @@ def in_other_units(plant: mop3jax.Plant) -> mop3jax.Plant:
 
 def units(_: argparse.Namespace) -> None:
     problem, front = instance("paint_20_02", None)
-    assert (plant := problem.plant) is not None
+    plant = problem.plant
+    assert plant is not None
     results = {
         "as published": to_front(plant, front),
         "durations x 60, amounts x 1000": to_front(in_other_units(plant), front * [60, 1000]),
