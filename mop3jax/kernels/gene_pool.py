@@ -13,11 +13,11 @@ from jax import lax
 
 from mop3jax.kernels import population, tree
 from mop3jax.kernels.archive import Archive, costs_at
-from mop3jax.kernels.arrays import Array, get, put, repeat, select
+from mop3jax.kernels.arrays import Array, get, paste, repeat, select
 from mop3jax.kernels.bits import any_set
 from mop3jax.kernels.clustering import MIDDLE
 from mop3jax.kernels.population import Members, dominates, no_worse, scored
-from mop3jax.kernels.rng import below, draw
+from mop3jax.kernels.rng import below, draw, permutation
 from mop3jax.kernels.space import Score
 
 
@@ -58,13 +58,8 @@ def learn(rng: Array, mix: Pass, rows: Callable[[Array], Array], size: Array) ->
 
 def start(rng: Array, mix: Pass, forced: Array) -> tuple[Array, Pass]:
     """Starts a pass over the masks, in a new random order."""
-
-    def place(index: Array, pair: tuple[Array, Array]) -> tuple[Array, Array]:
-        rng, word = draw(pair[0])
-        other = below(word, index + 1)
-        return rng, put(put(pair[1], get(pair[1], other), index), index, other)
-
-    rng, order = repeat(_mask_count(mix), place, (rng, mix.order))
+    rng, shuffled = permutation(rng, max(1, _mask_count(mix)))  # one gene has no mask
+    order = paste(mix.order, shuffled, 0)
     return rng, mix._replace(order=order, position=np.int32(0), forced=forced, changed=np.False_)
 
 
