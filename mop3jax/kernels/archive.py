@@ -3,6 +3,8 @@
 Every loop runs over the entries in use, so spare capacity costs no time.
 """
 
+import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import chex
@@ -34,18 +36,29 @@ def costs_at(archive: Archive, index: Array) -> Array:
     return window(archive.costs, (len(archive.costs), 1), 0, index)[:, 0]
 
 
-def _chunk(archive: Archive, index: Array) -> Array:
-    return window(archive.costs, (len(archive.costs), CHUNK), 0, index * CHUNK)
-
-
 def _chunks(archive: Archive) -> Array:
     return lax.div(archive.size + (CHUNK - 1), np.int32(CHUNK))
 
 
-def _all_rows(flags: Array) -> Array:
-    if len(flags) == 2:  # one vector operation, where a reduction would be a loop
-        return flags[0] & flags[1]
-    return jnp.all(flags, axis=0)
+def _first_where(
+    archive: Archive, chunk: Array, holds: Callable[..., Array], costs: Array
+) -> Array:
+    """The first place in a chunk at which `holds(its cost, cost)` in every objective, or CHUNK."""
+
+    def narrow(objective: Array, places: Array) -> Array:
+        row = window(archive.costs, (1, CHUNK), objective, chunk * CHUNK)[0]
+        return jnp.where(holds(row, get(costs, objective)), places, np.int32(CHUNK))
+
+    places = lax.iota(np.int32, CHUNK)
+    if len(costs) <= 2:
+        return jnp.min(functools.reduce(lambda p, k: narrow(k, p), range(len(costs)), places))
+    # Many objectives take long to compile unrolled, and the first few usually settle it.
+    _, places = lax.while_loop(
+        lambda state: (state[0] < len(costs)) & (jnp.min(state[1]) < CHUNK),
+        lambda state: (state[0] + 1, narrow(*state)),
+        (np.int32(0), places),
+    )
+    return jnp.min(places)
 
 
 def covers(archive: Archive, costs: Array) -> tuple[Array, Array]:
@@ -54,7 +67,7 @@ def covers(archive: Archive, costs: Array) -> tuple[Array, Array]:
     chunks = _chunks(archive)
 
     def holds(index: Array) -> Array:
-        return jnp.any(_all_rows(_chunk(archive, index) <= costs[:, None]))
+        return _first_where(archive, index, jnp.less_equal, costs) < CHUNK
 
     def scan(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         return holds(state[2]), state[2], state[2] + 1
@@ -81,12 +94,12 @@ def _remove(archive: Archive, index: Array) -> Archive:
 def insert(archive: Archive, score: Score, string: Array) -> Archive:
     """Adds a solution that `admits` let in, and drops those it beats. There must be room."""
     chex.assert_shape(string, archive.strings.shape[1:])
-    sweeping = score.violation < archive.violation
+    # With less violation it beats them all.
+    costs = jnp.where(score.violation < archive.violation, -np.inf, score.costs)
 
     def purge(state: tuple[Archive, Array]) -> tuple[Archive, Array]:
         archive, chunk = state
-        beaten = sweeping | _all_rows(score.costs[:, None] <= _chunk(archive, chunk))
-        offset = first(beaten)
+        offset = _first_where(archive, chunk, jnp.greater_equal, costs)
         index = chunk * CHUNK + offset
         found = (offset < CHUNK) & (index < archive.size)
         return when(found, lambda a: _remove(a, index), archive), chunk + ~found
@@ -115,7 +128,7 @@ def evict(archive: Archive) -> tuple[Archive, Array]:
     """Drops the most crowded entry but the best of each objective. True if it was the newest.
 
     Crowding is the product of the distances to the two nearest entries, in objectives scaled
-    to the archive's extent. Of equally crowded entries the newest goes, so that the archive settles.
+    to the archive's extent. Of equally crowded entries the newest goes, so that it settles.
     """
     low, high = extent(archive)
     scale = 1 / jnp.where(high > low, high - low, 1.0)[:, None]

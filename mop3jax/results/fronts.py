@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mop3jax.errors import InputError
 
 TOLERANCE = 1e-9
+_FEW = 100
 
 
 def signs(senses: Sequence[str]) -> np.ndarray:
@@ -81,7 +82,12 @@ def _ranks(values: np.ndarray) -> np.ndarray:
 
 def _nondominated_in_many(costs: np.ndarray, order: np.ndarray) -> np.ndarray:
     """In lexicographic order the first point left is never dominated: keep it, drop its equals
-    and what it dominates, and repeat. (moocore's filter stops at 255 objectives.)"""
+    and what it dominates, and repeat. moocore does it faster, for up to 255 objectives."""
+    if costs.shape[1] <= 255 and len(order) > _FEW:
+        import moocore  # it is slow to import
+
+        _, firsts = np.unique(costs, axis=0, return_index=True)
+        return firsts[moocore.is_nondominated(costs[firsts])]
     kept = []
     while len(order):
         kept.append(order[0])

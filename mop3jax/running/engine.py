@@ -42,8 +42,10 @@ class Engine:
     archive_limit: int | None = None
 
     def capacity(self, space: Space) -> dict[str, int]:
+        # Fronts of more than two objectives are large.
+        most, budget = (2048, 2**17) if space.objectives <= 2 else (8192, 2**20)
         entry_bytes = 4 * space.words + 8 * space.objectives
-        archive = min(2048, max(64, 2 ** (2**17 // entry_bytes).bit_length()))
+        archive = min(most, max(64, 2 ** (budget // entry_bytes).bit_length()))
         if self.archive_limit is not None:
             archive = min(archive, round_up(self.archive_limit + 1, CHUNK))
         return {"archive": archive, **self.method.capacity(space)}

@@ -21,7 +21,7 @@ def slow_nondominated(points, senses):
 def test_agrees_with_the_definition(objectives):
     rng = np.random.default_rng(objectives)
     for _ in range(20):
-        points = rng.integers(-3, 4, (rng.integers(1, 30), objectives)) / 2
+        points = rng.integers(-3, 4, (rng.choice([1, 5, 29, 130]), objectives)) / 2
         senses = rng.choice(["min", "max"], objectives).tolist()
         assert nondominated(points, senses).tolist() == slow_nondominated(points, senses)
 

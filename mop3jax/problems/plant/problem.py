@@ -82,19 +82,28 @@ class PlantProblem(BaseProblem):
         tables, scales = tabulate(plant, self._blocks)
         names = [f"surplus of {commodity}" for commodity in plant.orders] if each else ["surplus"]
         objectives = tuple(Objective(name, "min") for name in ["makespan", *names])
-        factors = np.array([scales.time, *len(names) * [scales.amount]], dtype=float)
+        each_scale = [scales.time, *len(names) * [scales.amount]]
+        factors = np.array(each_scale, dtype=float)
         sizes = (len(plant.machines), len(plant.orders))
         grid = grids.grid_of(tables, *sizes)
         space = PlantSpace(len(tables.block_of), len(objectives), *sizes, tables, grid, factors)
         super().__init__(plant.name, objectives, space)
         self._scales = factors
+        # Multiplying and dividing by whole numbers rounds only once, so 22.9 comes out as typed.
+        self._numerators = np.array([scale.numerator for scale in each_scale], dtype=float)
+        self._denominators = np.array([scale.denominator for scale in each_scale], dtype=float)
+        self._rounded = any((r.duration * scales.time).denominator > 1 for r in plant.recipes)
+
+    def points(self, costs: np.ndarray) -> np.ndarray:
+        return costs * self._denominators / self._numerators
 
     def thresholds(self, points: np.ndarray) -> np.ndarray:
         return (points + TOLERANCE * np.abs(points)) * self._scales
 
     def solution(self, bits: str, point: np.ndarray, violation: float) -> Solution:
         jobs = jobs_of(self._blocks, bits)
-        return Solution(tuple(map(float, self.plant.objectives(jobs, self._each))), bits, jobs)
+        values = self.plant.objectives(jobs, self._each) if self._rounded else point
+        return Solution(tuple(map(float, values)), bits, jobs)
 
     def _identity(self) -> bytes:
         stored = plant_to_json(self.plant)
