@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from mop3jax.kernels.arrays import VECTOR, Array, round_up, take
+from mop3jax.kernels.arrays import VECTOR, Array, get, repeat, round_up, take
 from mop3jax.kernels.bits import pack_on_host, word_count
 from mop3jax.problems.plant.tables import Tables
 
@@ -53,10 +53,12 @@ def grid_of(tables: Tables, machines: int, commodities: int) -> Grid | None:
 def repair(grid: Grid, words: Array) -> tuple[Array, Array, Array]:
     """The repaired job counts, their loads, and their surpluses with zeros for padding."""
     chex.assert_shape(words, (len(grid.masks),))
-    ones = sum(
-        lax.population_count(word & mask) for word, mask in zip(words, grid.masks, strict=True)
-    )
-    olds = jnp.asarray(ones).astype(np.int32).astype(np.float64).reshape(grid.sizes.shape)
+
+    def count(word: Array, ones: Array) -> Array:
+        return ones + lax.population_count(get(words, word) & get(grid.masks, word))
+
+    ones = repeat(len(words), count, jnp.zeros(grid.sizes.size, np.uint32))
+    olds = ones.astype(np.int32).astype(np.float64).reshape(grid.sizes.shape)
     surpluses = sum(olds * grid.yields, -grid.orders)
     news = []
     for old, amount, size in zip(olds, grid.yields, grid.sizes, strict=True):
