@@ -1,6 +1,6 @@
 """Solves the paper's 27 plants, certifies each front, and compares it with the known one.
 
-python experiments/certify_all.py [--method M] [--evaluations E]
+python -m experiments.certify_all [--method M] [--evaluations E]
 """
 
 import argparse

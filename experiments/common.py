@@ -42,7 +42,7 @@ def rate(result: mop3jax.Result) -> float:
 
 
 def show(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    print(markdown(Table(title, "", header, list(rows))), flush=True)
+    print(markdown(Table(title, "", header, list(rows))).replace("\n\n\n\n", "\n\n"), flush=True)
 
 
 def run_parts(

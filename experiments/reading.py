@@ -1,6 +1,6 @@
 """Reading time of a large plant, and of one ten times as large, in each format.
 
-python experiments/reading.py [--commodities 500]
+python -m experiments.reading [--commodities 500]
 """
 
 import argparse

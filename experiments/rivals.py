@@ -9,7 +9,6 @@ status is 1 if a rival misses its mark.
 import argparse
 import sys
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ from pymoo.optimize import minimize
 
 import mop3jax
 from experiments import pymoo_problems
-from mop3jax.files.fronts import read_front
+from experiments.common import hits, instance, median_to_target
 from mop3jax.problems.base import BaseProblem
 from mop3jax.results.fronts import nondominated, signs
 from mop3jax.studies.significance import signed_rank
@@ -114,29 +113,21 @@ def beside_pymoo(data: Path | None, seeds: int, budget: int | None) -> Table:
     return Table("NSGA-II and MOEA/D beside pymoo", note, header, rows, text_columns=2)
 
 
-def _published_problems(data: Path | None) -> Iterator[tuple[str, BaseProblem, np.ndarray]]:
-    for name in PUBLISHED:
-        if (front := mop3jax.known_front(name)) is not None:
-            yield name, mop3jax.load(name), front
-        elif data:
-            size = name.removeprefix("maxcut_")
-            files = (data / f"maxcut/maxcut_instance_{size}_{k}.txt" for k in range(2))
-            front = read_front(data / f"maxcut/maxcut_pareto_front_{size}.txt", 2)
-            yield name, mop3jax.load(*files), front
-
-
 def beside_published(data: Path | None, seeds: int) -> Table:
     rows = []
-    for name, problem, front in _published_problems(data):
+    for name, published in PUBLISHED.items():
+        if name.startswith("maxcut") and not data:
+            continue
         print("mo-gomea", name, file=sys.stderr)
-        runs = mop3jax.solve(
+        problem, front = instance(name, data)
+        result = mop3jax.solve(
             problem, method="mo-gomea", seeds=seeds, evaluations=MO_GOMEA_BUDGET, target=front
-        ).runs
-        costs = [run.evaluations if run.stopped == "target" else np.inf for run in runs]
-        median = float(np.median(costs))
-        ratio = median / PUBLISHED[name]
-        figures = (np.isfinite(costs).sum(), median, PUBLISHED[name], round(ratio, 2))
-        rows.append([name, *map(number, figures), _mark(ratio <= MOST_TIMES_PUBLISHED)])
+        )
+        median = median_to_target(result)
+        figures = (hits(result), median, published, round(median / published, 2))
+        rows.append(
+            [name, *map(number, figures), _mark(median <= MOST_TIMES_PUBLISHED * published)]
+        )
     note = f"Evaluations to the whole front; {seeds} seeds of at most {MO_GOMEA_BUDGET:,}."
     header = ["problem", "solved", "median", "published", "ratio", "mark"]
     return Table("MO-GOMEA beside the published medians", note, header, rows)

@@ -1,6 +1,6 @@
 """What the full studies would cost on 1, 16 and 256 cores, at the rates of finished sweeps.
 
-    python experiments/study_cost.py SWEEP_DIR [SWEEP_DIR ...] [--data DIR]
+    python -m experiments.study_cost SWEEP_DIR [SWEEP_DIR ...] [--data DIR]
 
 A method's evaluations a second on one core are fitted as a power of the genes. Every run is taken
 to spend its whole budget, and each core to be a worker that takes the longest piece left.

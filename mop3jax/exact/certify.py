@@ -21,7 +21,7 @@ DEFAULT_SECONDS = 60.0
 
 def require_solver() -> None:
     if importlib.util.find_spec("ortools") is None:
-        raise InputError("certifying needs ortools: pip install 'mop3jax[exact]'")
+        raise InputError("certifying needs the extra `exact`: pip install ortools")
 
 
 def certify(result: Result, seconds: float | None = DEFAULT_SECONDS) -> Result:

@@ -141,4 +141,4 @@ class Driver:
         if self.stops.patience == NEVER:
             seeds = len(self.outcomes) + len(tally.evaluations) * at / int(self.stops.evaluations)
             shares.append(seeds / len(self.settings.seeds))
-        self.report(min(1, max(shares)) if shares else None, f"{done:,} evaluations")
+        self.report(min(1, max(shares)) if shares else None, f"evaluations: {done:,}")
