@@ -132,22 +132,19 @@ def _seconds(method: str, seeds: int, evaluations: int, cores: int, first: int =
 
 
 def cores(arguments: argparse.Namespace) -> None:
+    def once(method: str, budget: int) -> np.ndarray:
+        one_core, batch = (_seconds(method, SEEDS, budget, cores) for cores in (1, CORES))
+        one_by_one = sum(_seconds(method, 1, budget, 1, seed) for seed in range(SEEDS))
+        return np.array([one_core, one_by_one]) / batch
+
     def row(method: str, budget: int) -> list[str]:
-        def batch() -> float:
-            return _seconds(method, SEEDS, budget, CORES)
+        ratios = np.median([once(method, budget) for _ in range(arguments.pairs)], axis=0)
+        return [method, f"{budget:,}", *(f"{ratio:.2f}" for ratio in ratios)]
 
-        def one_core() -> float:
-            return _seconds(method, SEEDS, budget, 1)
-
-        def one_by_one() -> float:
-            return sum(_seconds(method, 1, budget, 1, seed) for seed in range(SEEDS))
-
-        return [method, *(_ratio(arguments.pairs, slow, batch) for slow in (one_core, one_by_one))]
-
-    rows = [row("mo-p3", 200_000), row("mo-p3-plus", BUDGET)]
+    rows = [row("mo-p3", 200_000), row("mo-p3-plus", 500_000)]
     show(
         f"{SEEDS} seeds in one call on {CORES} cores",
-        ["method", "times one core", "times 50 calls"],
+        ["method", "evaluations", "times one core", "times 50 calls"],
         rows,
     )
 
@@ -169,14 +166,16 @@ def lockstep(_: argparse.Namespace) -> None:
 def budgets(arguments: argparse.Namespace) -> None:
     def row(method: str) -> list[str]:
         def long() -> float:
-            return _seconds(method, CORES, 10**7, CORES) / 100
+            return _seconds(method, 8, 10**7, CORES) / 100
 
         return [
             method,
-            _ratio(arguments.pairs, long, lambda: _seconds(method, CORES, 10**5, CORES)),
+            _ratio(arguments.pairs, long, lambda: _seconds(method, 8, 10**5, CORES)),
         ]
 
-    show("Time for an evaluation", ["method", "at 1e7, over that at 1e5"], map(row, METHODS))
+    show(
+        "Time for an evaluation, 8 seeds", ["method", "at 1e7, over that at 1e5"], map(row, METHODS)
+    )
 
 
 def start(arguments: argparse.Namespace) -> None:

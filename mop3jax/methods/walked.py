@@ -84,6 +84,10 @@ class Walked(Aimed):
         )
         return with_more(state._replace(own=own), form=form)
 
+    def capacity(self, space: Space) -> dict[str, int]:
+        """Few walks reach the pyramid, and each stretch copies the whole state."""
+        return {"levels": 16, "members": min(256, super().capacity(space)["members"])}
+
     def blank_local(self, space: Space) -> Walks:
         walk = walking.finished(_moves(space), space.objectives)
         return Walks(walk, np.False_, np.int64(0), np.ones(2, np.int64))

@@ -60,6 +60,7 @@ class Wave:
         self.compile_seconds = 0.0
         self.lane_seconds = 0.0  # summed over lanes, inside compiled calls
         self._spaces = {device: self._place(space, device) for device in set(self.devices)}
+        self._pool = ThreadPoolExecutor(len(self.devices))  # its threads end with the wave
         self._programs: dict[Device, Callable[..., Slot]] = {}
         self.batches = [self._start(batch, saved) for batch in range(len(self.devices))]
 
@@ -71,7 +72,7 @@ class Wave:
         for place, seed in enumerate(seeds):
             if saved and (state := saved.state_of(seed, slots.state)):
                 states.overlay(slots.state, state, place)
-        return self._place(slots, self.devices[batch])
+        return slots  # in numpy: the first call takes it to the device far faster than device_put
 
     def _blank(self) -> Slot:
         return states.stacked(blank_slot(self.engine, self.space, self.capacity), self.width)
@@ -102,9 +103,8 @@ class Wave:
 
         while True:
             first, *others = (self._program(batch, own) for batch, own in enumerate(shared))
-            with ThreadPoolExecutor(max(1, len(others))) as pool:
-                elsewhere = pool.map(search, range(1, len(shared)), others)
-                self.lane_seconds += search(0, first) + sum(elsewhere)
+            elsewhere = self._pool.map(search, range(1, len(shared)), others)
+            self.lane_seconds += search(0, first) + sum(elsewhere)
             if not self.grow():
                 return
 
@@ -116,11 +116,11 @@ class Wave:
             return False
         self.capacity = states.grown(self.capacity, crowded)
         self._programs.clear()
-        for batch, device in enumerate(self.devices):
-            old, new = self.batches[batch], self._blank()
+        for batch, old in enumerate(self.batches):
+            new = self._blank()
             states.overlay(new.state, old.state)
             status = new.status._replace(reached=old.status.reached)
-            self.batches[batch] = self._place(Slot(new.state, old.live, status, old.offer), device)
+            self.batches[batch] = Slot(new.state, old.live, status, old.offer)
         return True
 
     def column(self, pick: Callable[[Slot], Any]) -> np.ndarray:
