@@ -129,5 +129,5 @@ def test_only_plants_are_certified(exact):
 
 def test_a_missing_solver_names_the_extra(monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"mop3jax\[exact\]"):
+    with pytest.raises(InputError, match="extra `exact`"):
         require_solver()
