@@ -153,14 +153,14 @@ def lockstep(_: argparse.Namespace) -> None:
     """What the CPU's vmap rule is worth: the same seeds under the ordinary rule."""
     rows = []
     for method in METHODS:
-        in_turns = _seconds(method, SEEDS, 2000, 1)
+        in_turns = _seconds(method, 8, 1000, 1)
         with (
             mock.patch.object(programs.native, "in_turns", lambda function: function),
             mock.patch.object(programs.native, "one_kernel", lambda function: function),
             mock.patch.object(programs, "_compiled", {}),
         ):
-            rows.append([method, f"{_seconds(method, SEEDS, 2000, 1) / in_turns:.0f}"])
-    show("Seeds in lockstep on one core", ["method", "times slower"], rows)
+            rows.append([method, f"{_seconds(method, 8, 1000, 1) / in_turns:.0f}"])
+    show("8 seeds of 1,000 evaluations in lockstep, on one core", ["method", "times slower"], rows)
 
 
 def budgets(arguments: argparse.Namespace) -> None:
