@@ -84,8 +84,9 @@ def walks(arguments: argparse.Namespace) -> None:
     measures = {
         "paint_14_03": lambda: _to_front(*instance("paint_14_03", None)),
         "plant_60_12_101: least makespan": makespan,
+        "maxcut_25": lambda: _to_front(*instance("maxcut_25", arguments.data)),
     }
-    _table("Plants: median evaluations to the front, and mean after 1e6", changes, measures)
+    _table("Walks: median evaluations to the front, and mean after 1e6", changes, measures)
 
 
 def climbs(arguments: argparse.Namespace) -> None:

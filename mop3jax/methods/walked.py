@@ -21,7 +21,7 @@ from mop3jax.methods.mo_p3 import CLIMBING
 
 _WALKS_A_RESTART = 16
 _SHORTEST_WALK = 4  # moves for each thing that can be moved
-_WALKING_TO_MIXING = 4  # in time, if a full evaluation costs one move for each unit
+_WALKING_TO_MIXING = 4  # in time
 
 
 class Walks(NamedTuple):
@@ -75,7 +75,8 @@ class Walked(Aimed):
         own, more, walks = state.own, state.own.more, state.own.more.local
         ended = (own.level == CLIMBING) & (walks.moves > 0)
         mixed = state.ledger.evaluations - walks.moves - more.iterations
-        skip = ended & (mixed * _WALKING_TO_MIXING * len(self.units(space)) > walks.moves)
+        cost = max(len(self.units(space)), space.words)  # of a full evaluation, in moves
+        skip = ended & (mixed * _WALKING_TO_MIXING * cost > walks.moves)
         form = when(ended & ~skip, lambda _: _moves(space).form(walks.walk.position), more.form)
         own = own._replace(
             score=select(ended, walks.walk.score, own.score),
@@ -86,7 +87,7 @@ class Walked(Aimed):
 
     def capacity(self, space: Space) -> dict[str, int]:
         """Few walks reach the pyramid, and each stretch copies the whole state."""
-        return {"levels": 16, "members": min(256, super().capacity(space)["members"])}
+        return {"levels": 16, "members": 256 if space.words <= 64 else 64}
 
     def blank_local(self, space: Space) -> Walks:
         walk = walking.finished(_moves(space), space.objectives)
