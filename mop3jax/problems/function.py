@@ -11,7 +11,7 @@ import numpy as np
 from mop3jax.errors import InputError
 from mop3jax.kernels.arrays import Array
 from mop3jax.kernels.bits import pack, unpack
-from mop3jax.kernels.space import Score, Space, checked
+from mop3jax.kernels.space import STATIC, Score, Space, checked
 from mop3jax.problems.base import BaseProblem
 from mop3jax.problems.checks import (
     checked_genes,
@@ -37,7 +37,7 @@ _ADVICE = (
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True, eq=False)
 class FunctionSpace(Space):
-    program: Program = field(metadata={"static": True})  # bits -> repaired, objectives, violations
+    program: Program = field(metadata=STATIC)  # bits -> repaired, objectives, violations
     data: list[Array]
     signs: Array
 

@@ -25,6 +25,10 @@ class Stops(NamedTuple):
     targets: Array  # float64[padded, objectives]
     target_count: Array  # 0 for none
 
+    def budget(self, ledger: ledgers.Ledger) -> Array:
+        """The evaluations at which a seed pauses, unless its front changes before then."""
+        return jnp.minimum(self.evaluations, stall_at(ledger.changed_at, self.patience))
+
 
 class Status(NamedTuple):
     reached: Array  # the target
@@ -82,15 +86,13 @@ class Engine:
     def advance(self, space: Space, state: State, stops: Stops) -> tuple[State, Status]:
         """Searches until a stop is met or a capacity has to grow."""
 
-        def budget(state: State) -> Array:
-            return jnp.minimum(stops.evaluations, stall_at(state.ledger.changed_at, stops.patience))
-
         def going(carry: tuple[State, Array]) -> Array:
             state, reached = carry
-            return ~reached & (state.ledger.evaluations < budget(state)) & self.has_room(state)
+            spent = state.ledger.evaluations >= stops.budget(state.ledger)
+            return ~reached & ~spent & self.has_room(state)
 
         def stretch(carry: tuple[State, Array]) -> tuple[State, Array]:
-            state, spent = self._evaluate_on(space, carry[0], budget(carry[0]))
+            state, spent = self._evaluate_on(space, carry[0], stops.budget(carry[0].ledger))
             news = state.ledger.waiting
             state = when(spent, lambda s: self.method.turn(space, s), self.settle(space, state))
             return state, when(news, lambda _: self.reached(state, stops), np.False_)

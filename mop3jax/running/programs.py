@@ -16,7 +16,7 @@ from mop3jax.kernels.arrays import Array, when
 from mop3jax.kernels.space import Score, Space
 from mop3jax.methods.method import State
 from mop3jax.running import program_cache
-from mop3jax.running.engine import Engine, Status, Stops, stall_at
+from mop3jax.running.engine import Engine, Status, Stops
 from mop3jax.running.machine import Device
 
 Kind = Literal["advance", "relay"]
@@ -73,8 +73,7 @@ def _relay(engine: Engine, shared: tuple[Space, Stops, Array], slot: Slot) -> Sl
 
     state = when(slot.offer[0] == ASKING, tell, slot.state)
     reached, ledger = engine.reached(state, stops), state.ledger
-    budget = jnp.minimum(stops.evaluations, stall_at(ledger.changed_at, stops.patience))
-    going = ~reached & (ledger.evaluations < budget)
+    going = ~reached & (ledger.evaluations < stops.budget(ledger))
     state, offer = when(going, ask, (state, jnp.full_like(slot.offer, STOPPED)))
     return Slot(state, slot.live, engine.status(state, reached), offer)
 
