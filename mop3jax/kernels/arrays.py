@@ -21,8 +21,9 @@ VECTOR = 16
 
 
 def _starts(array: Array, index: tuple[Array, ...]) -> list[Array]:
-    given = [lax.convert_element_type(i, np.int32) for i in index]
-    return given + [np.int32(0)] * (array.ndim - len(index))
+    """Unsigned, so that XLA clamps them at one end only."""
+    given = [lax.convert_element_type(i, np.uint32) for i in index]
+    return given + [np.uint32(0)] * (array.ndim - len(index))
 
 
 def window(array: Array, shape: tuple[int, ...], *index: Array) -> Array:
@@ -31,7 +32,7 @@ def window(array: Array, shape: tuple[int, ...], *index: Array) -> Array:
 
 
 def get(array: Array, *index: Array) -> Array:
-    """`array[index]`. An index out of range is clamped."""
+    """`array[index]`. An index out of range, even a negative one, reads the last place."""
     rest = array.shape[len(index) :]
     return lax.reshape(window(array, (1,) * len(index) + rest, *index), rest)
 

@@ -3,8 +3,20 @@
 from typing import Any, NamedTuple, Protocol
 
 from mop3jax.kernels.aiming import Aim
+from mop3jax.kernels.archive import Archive
 from mop3jax.kernels.arrays import Array
 from mop3jax.kernels.space import Score, Space
+
+
+class Clock(NamedTuple):
+    """Where a walk stands, in moves."""
+
+    left: Array
+    length: Array
+
+    @property
+    def remaining(self) -> Array:
+        return self.left / self.length
 
 
 class Trial(NamedTuple):
@@ -21,17 +33,23 @@ class Moves(Protocol):
     """A position is a pytree: the current solution, and what partial evaluation needs of it."""
 
     @property
-    def size(self) -> int:
-        """The number of things that can be moved, by which walks are measured."""
+    def shortest(self) -> int:
+        """The moves of the shortest walk: one or two for each thing that can be moved."""
+
+    @property
+    def heat(self) -> float:
+        """By what share of a typical change a walk may at first get worse, if the aim judges."""
 
     def blank(self) -> Any:
         """A position, in numpy."""
 
-    def enter(self, form: Array, aim: Aim, length: Array) -> Any:
-        """The position of a solution that has been evaluated."""
+    def enter(self, last: Any, form: Array, aim: Aim, length: Array) -> Any:
+        """The position of a solution that has been evaluated. `last` is that of the last walk."""
 
-    def attempt(self, rng: Array, position: Any, remaining: Array) -> tuple[Array, Any, Trial]:
-        """Scores a random move. `remaining` is the share of the walk that is left."""
+    def attempt(
+        self, rng: Array, position: Any, clock: Clock, archive: Archive
+    ) -> tuple[Array, Any, Trial]:
+        """Scores a move. It may borrow from the archive, which is never empty."""
 
     def conclude(self, position: Any, trial: Trial, keep: Array) -> Any:
         """Makes the move, or takes it back."""

@@ -15,11 +15,11 @@ from mop3jax.kernels import ledger as ledgers
 from mop3jax.kernels.aiming import Aim
 from mop3jax.kernels.arrays import Array, pin, select, when
 from mop3jax.kernels.ledger import Ledger
-from mop3jax.kernels.moves import Moves
+from mop3jax.kernels.moves import Clock, Moves
 from mop3jax.kernels.rng import draw, uniform
 from mop3jax.kernels.space import Score, unscored
 
-_HEATS = (-7.0, -1.0)  # a walk's first threshold is 2^this times the typical change
+_HEAT_RANGE = 3.0  # doublings, around the problem's own heat, from which a walk draws its heat
 _MEMORY = 64  # moves that the typical change is a mean over
 
 
@@ -49,11 +49,12 @@ def next_luby(pair: Array) -> Array:
 
 
 def start(
-    rng: Array, moves: Moves, form: Array, score: Score, aim: Aim, length: Array
+    rng: Array, moves: Moves, last: Walk, form: Array, score: Score, aim: Aim, length: Array
 ) -> tuple[Array, Walk]:
     rng, word = draw(rng)
-    heat = jnp.exp2(_HEATS[0] + (_HEATS[1] - _HEATS[0]) * uniform(word))
-    return rng, Walk(moves.enter(form, aim, length), score, length, length, heat, np.float64(0))
+    heat = moves.heat * jnp.exp2(_HEAT_RANGE * (uniform(word) - 0.5))
+    position = moves.enter(last.position, form, aim, length)
+    return rng, Walk(position, score, length, length, heat, np.float64(0))
 
 
 def advance(
@@ -67,8 +68,8 @@ def advance(
 
     def move(carry: tuple[Array, Walk, Ledger]) -> tuple[Array, Walk, Ledger]:
         rng, walk, ledger = carry
-        remaining = walk.left / walk.length
-        rng, position, trial = moves.attempt(rng, walk.position, remaining)
+        clock = Clock(walk.left, walk.length)
+        rng, position, trial = moves.attempt(rng, walk.position, clock, ledger.archive)
         trial = pin(trial)
         ledger = ledgers.count(ledger, trial.score)
         if trial.change is None:
@@ -76,7 +77,7 @@ def advance(
             walk = walk._replace(typical=walk.typical + (abs(change) - walk.typical) / _MEMORY)
             rng, word = draw(rng)
             noise = -jnp.log(uniform(word).astype(np.float32))
-            good = change <= walk.heat * walk.typical * remaining * noise
+            good = change <= walk.heat * walk.typical * clock.remaining * noise
         else:
             good = trial.change <= 0
         keep = ledger.waiting | (good & (trial.score.violation == 0))

@@ -13,14 +13,11 @@ import numpy as np
 from mop3jax.kernels import climbing, walking
 from mop3jax.kernels.arrays import Array, select, when
 from mop3jax.kernels.moves import Moves, moves_of
-from mop3jax.kernels.rng import below, draw
 from mop3jax.kernels.space import Space
 from mop3jax.methods.aimed import Aimed, with_more
 from mop3jax.methods.method import State
 from mop3jax.methods.mo_p3 import CLIMBING
 
-_WALKS_A_RESTART = 16
-_SHORTEST_WALK = 4  # moves for each thing that can be moved
 _WALKING_TO_MIXING = 4  # in time
 
 
@@ -44,9 +41,8 @@ class Walked(Aimed):
         return with_more(state, local=state.own.more.local._replace(due=aimed)), aimed
 
     def shake(self, space: Space, rng: Array, noise: Array) -> tuple[Array, Array]:
-        """Now and then a restart from a random string."""
-        rng, word = draw(rng)
-        return rng, jnp.where(below(word, _WALKS_A_RESTART) == 0, noise, np.uint32(0))
+        """None: a walk leaves its start by itself."""
+        return rng, jnp.zeros_like(noise)
 
     def start_climb(self, rng: Array, climb: climbing.Climb) -> tuple[Array, climbing.Climb]:
         return rng, climbing.score_only(climb)
@@ -58,8 +54,10 @@ class Walked(Aimed):
 
     def start_walk(self, space: Space, state: State) -> State:
         own, walks, moves = state.own, state.own.more.local, _moves(space)
-        length = _SHORTEST_WALK * moves.size * walks.luby[1]
-        rng, walk = walking.start(state.rng, moves, own.more.form, own.score, own.aim, length)
+        length = moves.shortest * walks.luby[1]
+        rng, walk = walking.start(
+            state.rng, moves, walks.walk, own.more.form, own.score, own.aim, length
+        )
         walks = Walks(walk, np.False_, walks.moves + length, walking.next_luby(walks.luby))
         return with_more(state._replace(rng=rng), local=walks)
 

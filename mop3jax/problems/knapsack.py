@@ -10,9 +10,10 @@ from jax import lax
 
 from mop3jax.files.benchmarks import KnapsackData
 from mop3jax.kernels.aiming import Aim
+from mop3jax.kernels.archive import Archive
 from mop3jax.kernels.arrays import Array, get, pin, put, total, when, window
 from mop3jax.kernels.bits import pack, unpack
-from mop3jax.kernels.moves import Moves, Trial
+from mop3jax.kernels.moves import Clock, Moves, Trial
 from mop3jax.kernels.rng import below, draw
 from mop3jax.kernels.space import Score, Space, gains, narrowest
 from mop3jax.problems.base import BaseProblem
@@ -64,16 +65,17 @@ class Exchanges:
     """Puts a good item in, takes up to two poor ones out to make room, and tops up if it can."""
 
     space: Knapsack
+    heat = 1 / 32
 
     @property
-    def size(self) -> int:
+    def shortest(self) -> int:
         return self.space.genes
 
     def blank(self) -> Packing:
         items, count = self.space.genes, self.space.objectives
         return Packing(np.zeros(items + 2 * _REACH, np.int32), np.zeros(2 * count, np.int32))
 
-    def enter(self, form: Array, aim: Aim, length: Array) -> Packing:
+    def enter(self, last: Packing, form: Array, aim: Aim, length: Array) -> Packing:
         space, chosen = self.space, unpack(form, self.space.genes)
         worth = jnp.maximum(total(aim.weights[:, None] * space.profits), 0)
         bulk = total(space.weights / jnp.maximum(space.capacities, 1)[:, None].astype(float))
@@ -96,7 +98,7 @@ class Exchanges:
         return start + (best & (_REACH - 1)), best > -(2**31)
 
     def attempt(
-        self, rng: Array, packing: Packing, remaining: Array
+        self, rng: Array, packing: Packing, clock: Clock, archive: Archive
     ) -> tuple[Array, Packing, Trial]:
         count, totals = self.space.objectives, packing.totals
         table = jnp.concatenate([-self.space.weights, self.space.profits]).T

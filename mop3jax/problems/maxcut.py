@@ -6,13 +6,14 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import lax
 
 from mop3jax.files.benchmarks import MaxCutData
 from mop3jax.kernels.aiming import Aim
+from mop3jax.kernels.archive import Archive
 from mop3jax.kernels.arrays import Array, get, put, when, window
 from mop3jax.kernels.bits import pack, unpack
-from mop3jax.kernels.moves import Moves, Trial
-from mop3jax.kernels.rng import below, draw
+from mop3jax.kernels.moves import Clock, Moves, Trial
 from mop3jax.kernels.space import Score, Space, gains, narrowest
 from mop3jax.problems.base import BaseProblem
 from mop3jax.results.result import Objective
@@ -41,28 +42,30 @@ class Cut(NamedTuple):
 
 @dataclass(frozen=True)
 class Flips:
-    """Moves one vertex across. Scoring takes constant time, and only a kept move linear time."""
+    """Moves each vertex across in turn. Only a move that is kept takes more than constant time."""
 
     space: MaxCut
+    heat = 1 / 2
 
     @property
-    def size(self) -> int:
-        return self.space.genes
+    def shortest(self) -> int:
+        return 2 * self.space.genes
 
     def blank(self) -> Cut:
         count, vertices = self.space.objectives, self.space.genes
         return Cut(*(np.zeros(shape, np.int32) for shape in (vertices, (count, vertices), count)))
 
-    def enter(self, form: Array, aim: Aim, length: Array) -> Cut:
+    def enter(self, last: Cut, form: Array, aim: Aim, length: Array) -> Cut:
         sides = 2 * unpack(form, self.space.genes) - 1
         pulls = jnp.sum(self.space.weights * sides, axis=2, dtype=np.int32)
         together = jnp.sum(pulls * sides, axis=1, dtype=np.int32)
         everything = jnp.sum(self.space.weights, axis=(1, 2), dtype=np.int32)
         return Cut(sides, pulls, (everything - together) >> 2)
 
-    def attempt(self, rng: Array, cut: Cut, remaining: Array) -> tuple[Array, Cut, Trial]:
-        rng, word = draw(rng)
-        vertex = below(word, self.space.genes)
+    def attempt(
+        self, rng: Array, cut: Cut, clock: Clock, archive: Archive
+    ) -> tuple[Array, Cut, Trial]:
+        vertex = lax.rem(clock.left, np.int64(self.space.genes)).astype(np.int32)
         side = get(cut.sides, vertex)
         weights = cut.weights + side * window(cut.pulls, (len(cut.pulls), 1), 0, vertex)[:, 0]
         return rng, cut, Trial(gains(weights), None, (vertex, side, weights))

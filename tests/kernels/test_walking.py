@@ -18,15 +18,18 @@ from tests.twins import benchmarks, plants
 MOVES = 300
 
 
-def walk(problem):
+def walk(problem, mend=list):
     """For each move: the bits after it, their points, and the evaluations counted."""
+    draws = np.random.default_rng(0).random((4, problem.genes)) < 0.5
+    string, *donors = (pack_on_host(np.array(mend(bits))) for bits in draws)
 
     @jit
     def moves_from(space, string):
         moves, (score, form) = space.moves(), space.evaluate(string)
         ones = np.ones(space.objectives)
         aim = aiming.Aim(score.costs - abs(score.costs) / 5, ones, ones / 10)
-        rng, start = walking.start(np.uint64(1), moves, form, score, aim, np.int64(MOVES))
+        last = walking.finished(moves, space.objectives)
+        rng, start = walking.start(np.uint64(1), moves, last, form, score, aim, np.int64(MOVES))
 
         def move(carry, _):
             rng, at, ledger = carry
@@ -34,13 +37,12 @@ def walk(problem):
             seen = space.spell(moves.form(at.position)), at.score.costs, ledger.evaluations
             return (rng, at, ledger._replace(waiting=np.False_)), seen
 
-        # An entry that beats everything, so that no move is kept for entering the archive.
+        # Entries that beat everything, so that no move is kept for entering the archive.
         ledger = ledgers.empty(space, 16)
-        ledger.archive.costs[:, 0] = -np.inf
-        archive = ledger.archive._replace(size=np.int32(1), violation=np.float64(0))
+        ledger.archive.costs[:, :3], ledger.archive.strings[:3] = -np.inf, donors
+        archive = ledger.archive._replace(size=np.int32(3), violation=np.float64(0))
         return lax.scan(move, (rng, start, ledger._replace(archive=archive)), length=MOVES)[1]
 
-    string = pack_on_host(np.random.default_rng(0).random(problem.genes) < 0.5)
     strings, costs, counted = map(np.asarray, moves_from(problem.space, string))
     assert counted.tolist() == list(range(1, MOVES + 1))
     assert 10 < len(np.unique(strings, axis=0)) < MOVES  # some moves were kept, and some undone
@@ -57,12 +59,18 @@ def widened(plant):
 
 @pytest.mark.parametrize(
     ("plant", "surplus"),
-    [(source_of("paint_06_03"), "largest"), (widened(source_of("plant_8_3_0")), "each")],
-    ids=["paint", "wide by-products"],
+    [
+        (source_of("paint_06_03"), "largest"),
+        (source_of("plant_10_3_1"), "largest"),
+        (widened(source_of("plant_8_3_0")), "each"),
+    ],
+    ids=["paint", "by-products", "wide by-products"],
 )
-def test_a_walk_on_a_plant_meets_every_order_and_keeps_its_score(x64, plant, surplus):
-    for bits, point in zip(*walk(mop3jax.load(plant, surplus=surplus)), strict=True):
+def test_a_walk_on_a_plant_meets_every_order_with_no_spare_job(x64, plant, surplus):
+    walked = walk(mop3jax.load(plant, surplus=surplus), lambda bits: plants.lean(plant, bits))
+    for bits, point in zip(*walked, strict=True):
         jobs = plants.jobs(plant, bits)
+        assert plants.repair(plant, bits) == bits
         assert min(plants.surpluses(plant, jobs).values()) >= 0
         exact = plants.objectives(plant, jobs, each=surplus == "each")
         assert point == pytest.approx(list(map(float, exact)), rel=1e-12)

@@ -53,6 +53,11 @@ def repair(plant, bits):
     return bits
 
 
+def lean(plant, bits):
+    """With no spare job. The first pass meets every order, and so the second only drops jobs."""
+    return repair(plant, repair(plant, bits))
+
+
 def brute_force(plant, each=False):
     """The front over every plan that meets the orders."""
     most = Counter(genes(plant))

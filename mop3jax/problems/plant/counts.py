@@ -4,6 +4,7 @@ The genes of a block are interchangeable, so the gene-by-gene pass changes a blo
 runs that its commodities can all spare, or that one of them misses, and stops at 0.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import chex
@@ -38,15 +39,31 @@ def count_jobs(tables: Tables, words: Array) -> Array:
     return ones[1:] - ones[:-1]
 
 
+def jobs_in(tables: Tables, word_at: Callable[[Array], Array], block: Array) -> Array:
+    """The ones in one block of a packed string."""
+    start, stop = get(tables.starts, block), get(tables.starts, block + 1)
+
+    def add(offset: Array, ones: Array) -> Array:
+        index = (start >> 5) + offset
+        mask = lowest(stop - index * WORD) & ~lowest(start - index * WORD)
+        return ones + lax.population_count(word_at(index) & mask).astype(np.int32)
+
+    return repeat(((stop - 1) >> 5) - (start >> 5) + 1, add, np.int32(0))
+
+
 def spell_jobs(tables: Tables, counts: Array) -> Array:
     """The packed string with each block's ones to the left."""
     ends = tables.starts[:-1] + counts
     return pack(lax.iota(np.int32, len(tables.block_of)) < take(ends, tables.block_of))
 
 
+def has_by_products(tables: Tables) -> bool:
+    return tables.parts.shape[1] > 2
+
+
 def yield_count(tables: Tables, block: Array) -> Array:
     """A constant where no recipe has a by-product, so that the loops over it vanish."""
-    return 1 if tables.parts.shape[1] == 2 else get(tables.yield_counts, block)
+    return get(tables.yield_counts, block) if has_by_products(tables) else 1
 
 
 def _slots(tables: Tables, block: Array) -> Array:

@@ -15,8 +15,9 @@ import numpy as np
 from jax import lax
 
 from mop3jax.kernels.aiming import Aim, just_below
+from mop3jax.kernels.archive import Archive
 from mop3jax.kernels.arrays import Array, first, get, put, take, when
-from mop3jax.kernels.moves import Trial
+from mop3jax.kernels.moves import Clock, Trial
 from mop3jax.kernels.rng import draw, scramble
 from mop3jax.kernels.space import Score
 from mop3jax.problems.plant.amounts import value
@@ -27,7 +28,8 @@ from mop3jax.problems.plant.tables import Tables
 # Costs are in mean jobs, so these have no unit. They were tuned on generated plants of seeds 0-2.
 _MACHINE_GAIN = 0.5  # of weight, which starts at 1
 _COMMODITY_GAIN = 2.0
-_PRICE = 0.4  # of work, times the root of a walk's moves for each block
+_MEMORY = 0.25  # the share of its gained weight that a part takes into the next walk
+_PRICE = 1.2  # of work, times the root of a walk's moves for each block
 
 _MAGIC = 1.5 * 2.0**32  # added to a float64, it leaves the number in the low bits, in 2^-20ths
 
@@ -49,20 +51,21 @@ class Rescheduling:
     machines: int
     objective_of: np.ndarray  # for each part; -1 for padding
     score: Callable[[Array], Score]  # of the parts
+    heat = 0.0  # it judges its own moves
 
     @property
-    def size(self) -> int:
-        return len(self.tables.parts)
+    def shortest(self) -> int:
+        return 2 * len(self.tables.parts)
 
     def blank(self) -> Floor:
-        plan = Plan(np.zeros(self.size, np.int32), np.zeros(self.tables.origin.shape))
+        plan = Plan(np.zeros(len(self.tables.parts), np.int32), np.zeros(self.tables.origin.shape))
         corner, parts = np.zeros(self.objective_of.max() + 1), np.zeros(len(self.objective_of))
         return Floor(plan, plan, corner, parts, parts, np.float64(0), np.int32(0), np.int32(-1))
 
-    def enter(self, form: Array, aim: Aim, length: Array) -> Floor:
-        plan, weights = plan_of(self.tables, form), jnp.ones(len(self.objective_of))
+    def enter(self, last: Floor, form: Array, aim: Aim, length: Array) -> Floor:
+        plan, weights = plan_of(self.tables, form), 1 + _MEMORY * (last.weights - 1)
         # A price on all work frees machines for others. Longer walks can afford a higher one.
-        price = _PRICE * jnp.sqrt(length / self.size)
+        price = _PRICE * jnp.sqrt(length / len(self.tables.parts))
         limits = self._limits(aim.corner)
         return Floor(plan, plan, aim.corner, limits, weights, price, np.int32(0), np.int32(-1))
 
@@ -92,10 +95,12 @@ class Rescheduling:
         floor = floor._replace(focus=(key & mask).astype(np.int32))
         return rng, when(key == np.uint32(2**31), tighten, floor)
 
-    def attempt(self, rng: Array, floor: Floor, remaining: Array) -> tuple[Array, Floor, Trial]:
+    def attempt(
+        self, rng: Array, floor: Floor, clock: Clock, archive: Archive
+    ) -> tuple[Array, Floor, Trial]:
         rng, floor = when(floor.next_part < 0, lambda pair: self._refocus(*pair), (rng, floor))
         part = lax.select(floor.next_part < 0, floor.focus, floor.next_part)
-        rng, tried = step(rng, self.tables, floor.tried, part, part < self.machines)
+        rng, tried = step(rng, self.tables, floor.tried, part, part < self.machines, archive)
 
         def excess(parts: Array) -> Array:
             return jnp.where(
@@ -103,7 +108,8 @@ class Rescheduling:
             )
 
         old, new = value(floor.kept.parts), value(tried.parts)
-        prices = jnp.where(self.objective_of == 0, floor.price * remaining, 0) * self.tables.units
+        price = floor.price * clock.remaining
+        prices = jnp.where(self.objective_of == 0, price, 0) * self.tables.units
         rises = floor.weights * (excess(new) - excess(old) + prices * (new - old))
         # As whole numbers, the sum and the maximum vectorise.
         rises = lax.bitcast_convert_type(rises + _MAGIC, np.int64) - np.float64(_MAGIC).view(

@@ -1,19 +1,31 @@
-"""A plant's natural move: take jobs off one block, and make up for them elsewhere.
+"""A plant's natural moves: make some jobs in another way, or as another plan does.
 
-Every order stays met. No recipe ever runs more than its orders need, so counts fit the genes.
+Every order stays met, and no job becomes spare, so counts fit the genes.
 """
 
+from collections.abc import Callable
+
+import chex
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from mop3jax.kernels.arrays import Array, get, pin, repeat, when
+from mop3jax.kernels.archive import Archive
+from mop3jax.kernels.arrays import Array, get, pin, repeat, select, when
 from mop3jax.kernels.rng import below, draw
 from mop3jax.problems.plant.amounts import runs_in, value
-from mop3jax.problems.plant.counts import Plan, add_jobs, spare_jobs, yield_count
+from mop3jax.problems.plant.counts import (
+    Plan,
+    add_jobs,
+    has_by_products,
+    jobs_in,
+    spare_jobs,
+    yield_count,
+)
 from mop3jax.problems.plant.tables import Tables
 
 _GUESSES = 4  # at a busy block, before going through them in turn
+_GRAFTS = (1, 3)  # in eight moves, at a machine and at a commodity
 
 
 def _members(tables: Tables, part: Array) -> tuple[Array, Array]:
@@ -74,52 +86,129 @@ def _trim_makers(
     return rng, lax.while_loop(lambda state: state[1] < count, drop, (plan, first))[0]
 
 
+def idlest(
+    word: Array,
+    tables: Tables,
+    plan: Plan,
+    avoided: Array,
+    count: Array,
+    block_at: Callable[[Array], Array],
+) -> Array:
+    """Of three random places below `count`, the one whose block has the least loaded machine.
+
+    `avoided` is one of the blocks, and is drawn only if it is alone.
+    """
+
+    def drawn(shift: int) -> tuple[Array, Array]:
+        place = below(word << np.uint64(shift), count - 1)
+        place = lax.select(block_at(place) == avoided, count - 1, place)
+        return value(get(plan.parts, get(tables.parts, block_at(place), 0))), place
+
+    best = drawn(0)
+    for other in drawn(18), drawn(36):
+        best = select(other[0] < best[0], other, best)
+    return best[1]
+
+
 def _fill(
     rng: Array, tables: Tables, plan: Plan, part: Array, avoided: Array
 ) -> tuple[Array, Plan]:
-    """Meets a commodity's order with one random block, and drops the jobs that this frees."""
-    start, count = _members(tables, part)
+    """Meets a commodity's order from random blocks, and drops the jobs that this frees."""
+
+    def short(state: tuple[Array, Plan]) -> Array:
+        return value(get(state[1].parts, part)) < 0
+
+    def add(state: tuple[Array, Plan]) -> tuple[Array, Plan]:
+        (rng, word), plan = draw(state[0]), state[1]
+        start, count = _members(tables, part)
+        index = start + idlest(
+            word, tables, plan, avoided, count, lambda place: get(tables.members, start + place)
+        )
+        missing = -runs_in(get(plan.parts, part), get(tables.member_amounts, index))
+        rng, word = draw(rng)
+        runs = missing.astype(np.int32)
+        runs = lax.select(word.astype(np.int32) & 1 == 0, runs, 1 + below(word, runs - 1))
+        block, runs = pin((get(tables.members, index), runs))
+
+        def trim(slot: Array, state: tuple[Array, Plan]) -> tuple[Array, Plan]:
+            commodity = get(tables.parts, block, slot + 1)
+            return _trim_makers(state[0], tables, state[1], commodity, block)
+
+        yields = yield_count(tables, block)
+        rng, plan = repeat(yields, trim, (rng, add_jobs(tables, plan, block, runs)))
+        # With a by-product, the block's own older jobs may have become spare too.
+        return rng, when(yields > 1, lambda plan: _trim(tables, plan, block), plan)
+
+    return lax.while_loop(short, add, (rng, plan))
+
+
+def graft(
+    rng: Array, tables: Tables, plan: Plan, part: Array, archive: Archive
+) -> tuple[Array, Plan, Array]:
+    """Makes a commodity as a random entry of the archive does. False if the plan did already.
+
+    Few ways of making a commodity leave little surplus, and single jobs seldom lead from one to
+    another. The archive remembers them.
+    """
+    chex.assert_shape(plan.counts, (len(tables.parts),))
     rng, word = draw(rng)
-    index = below(word, count)
-    other = _wrapped(index + 1 + below(word << np.uint64(32), count - 1), count)
-    index = start + lax.select(get(tables.members, start + index) == avoided, other, index)
-    block = get(tables.members, index)
-    missing = -runs_in(get(plan.parts, part), get(tables.member_amounts, index)).astype(np.int32)
-    block, missing = pin((block, missing))
+    start, count = _members(tables, part)
+    entry, start, count = pin((below(word, archive.size), start, count))
 
-    def trim(slot: Array, state: tuple[Array, Plan]) -> tuple[Array, Plan]:
-        return _trim_makers(state[0], tables, state[1], get(tables.parts, block, slot + 1), block)
+    def copy(place: Array, state: tuple[Plan, Array]) -> tuple[Plan, Array]:
+        plan, block = state[0], get(tables.members, start + place)
+        theirs = jobs_in(tables, lambda index: get(archive.strings, entry, index), block)
+        runs = pin(theirs - get(plan.counts, block))
+        return add_jobs(tables, plan, block, runs), state[1] | ((runs != 0) << (place & 31))
 
-    yields = yield_count(tables, block)
-    rng, plan = repeat(yields, trim, (rng, add_jobs(tables, plan, block, missing)))
-    # With a by-product, the block's own older jobs may have become spare too.
-    return rng, when(yields > 1, lambda plan: _trim(tables, plan, block), plan)
+    def mend_block(place: Array, state: tuple[Array, Plan]) -> tuple[Array, Plan]:
+        block = get(tables.members, start + place)
+
+        def mend(slot: Array, state: tuple[Array, Plan]) -> tuple[Array, Plan]:
+            commodity = get(tables.parts, block, slot + 1)
+            rng, plan = _fill(state[0], tables, state[1], commodity, block)
+            return _trim_makers(rng, tables, plan, commodity, np.int32(-1))
+
+        return repeat(yield_count(tables, block) * ((changed >> (place & 31)) & 1), mend, state)
+
+    # A bit for each block that changed. Blocks that share a bit are only mended needlessly.
+    plan, changed = repeat(count, copy, (plan, np.int32(0)))
+    if has_by_products(tables):
+        rng, plan = repeat(count, mend_block, (rng, plan))
+    return rng, plan, changed != 0
 
 
 def step(
-    rng: Array, tables: Tables, plan: Plan, part: Array, is_machine: Array
+    rng: Array, tables: Tables, plan: Plan, part: Array, is_machine: Array, archive: Archive
 ) -> tuple[Array, Plan]:
-    """Takes one job, or now and then several, off a block that adds to the part.
+    """A graft, or one job (now and then several) off a block that adds to the part.
 
     Off a machine, they go half the time to another machine of their recipe, if it has one.
     """
     rng, block, found = _busy_block(rng, tables, plan, part)
     rng, word = draw(rng)
-    count, dice = get(plan.counts, block), word.astype(np.int32)
-    halvings = below(word << np.uint64(44), 32 - lax.clz(count))
-    runs = lax.select(dice & 7 == 0, 1 + (below(word, count) >> halvings), np.int32(1)) * found
+    dice = word.astype(np.int32)
+
+    def borrow(state: tuple[Array, Plan, Array]) -> tuple[Array, Plan, Array]:
+        commodity = lax.select(is_machine, get(tables.parts, block, 1), part)
+        rng, plan, changed = graft(state[0], tables, state[1], commodity, archive)
+        return rng, plan, ~changed
+
+    grafts = (dice >> 3) & 7 < lax.select(is_machine, *map(np.int32, _GRAFTS))
+    rng, plan, due = when(found & grafts, borrow, (rng, plan, found))
+    count = get(plan.counts, block)
+    halvings = below(word << np.uint64(32), 32 - lax.clz(count))
+    runs = lax.select(dice & 3 == 0, 1 + (below(word, count) >> halvings), np.int32(1)) * due
     first, siblings = get(tables.siblings, block, 0), get(tables.siblings, block, 1)
-    shifts = is_machine & (siblings > 1) & (dice & 8 == 0)
-    sibling = first + _wrapped(
-        block - first + 1 + below(word << np.uint64(32), siblings - 1), siblings
-    )
-    block, runs, shifts, sibling = pin((block, runs, shifts, sibling))
-    plan = add_jobs(tables, plan, block, -runs)
-    plan = when(shifts, lambda plan: add_jobs(tables, plan, sibling, runs), plan)
+    block, runs, shifts = pin((block, runs, is_machine & (siblings > 1) & (dice & 4 == 0)))
+
+    def shift(state: tuple[Array, Plan]) -> tuple[Array, Plan]:
+        (rng, word), plan = draw(state[0]), state[1]
+        place = idlest(word, tables, plan, block, siblings, lambda place: first + place)
+        return rng, add_jobs(tables, plan, pin(first + place), runs)
 
     def refill(slot: Array, state: tuple[Array, Plan]) -> tuple[Array, Plan]:
-        commodity = get(tables.parts, block, slot + 1)
-        short = value(get(state[1].parts, commodity)) < 0
-        return when(short, lambda state: _fill(state[0], tables, state[1], commodity, block), state)
+        return _fill(state[0], tables, state[1], get(tables.parts, block, slot + 1), block)
 
-    return repeat(yield_count(tables, block), refill, (rng, plan))
+    state = when(shifts, shift, (rng, add_jobs(tables, plan, block, -runs)))
+    return repeat(yield_count(tables, block), refill, state)
