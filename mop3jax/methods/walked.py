@@ -1,7 +1,7 @@
 """`mo-p3-plus` on a problem with natural moves: a walk takes the place of the hill climber.
 
-Every iteration is aimed. Its start is evaluated in full, then walked; the walk's end goes up the
-pyramid as long as mixing has not had more than its share of the time.
+Every iteration is aimed. Its start is evaluated in full, then walked. The walk's end goes up the
+pyramid, unless mixing has cost more since it last entered the archive than all the walks have.
 """
 
 from dataclasses import dataclass
@@ -13,18 +13,16 @@ import numpy as np
 from mop3jax.kernels import climbing, walking
 from mop3jax.kernels.arrays import Array, select, when
 from mop3jax.kernels.moves import Moves, moves_of
-from mop3jax.kernels.space import Space
+from mop3jax.kernels.space import Score, Space
 from mop3jax.methods.aimed import Aimed, with_more
 from mop3jax.methods.method import State
 from mop3jax.methods.mo_p3 import CLIMBING
-
-_WALKING_TO_MIXING = 4  # in time
 
 
 class Walks(NamedTuple):
     walk: walking.Walk
     due: Array  # this iteration's walk has not begun
-    moves: Array  # in all walks, with the whole of the one under way
+    moves: Array  # of all walks, the whole of this one too, and the mixing that has paid off
     luby: Array
 
 
@@ -68,13 +66,21 @@ class Walked(Aimed):
         )
         return with_more(State(rng, ledger, own), local=walks._replace(walk=walk)), walk.left > 0
 
+    def tell(self, space: Space, state: State, string: Array, score: Score) -> State:
+        """When mixing enters the archive, all of it so far has paid off."""
+        more = state.own.more
+        earned = state.ledger.waiting & (state.own.level != CLIMBING)
+        moves = jnp.where(earned, state.ledger.evaluations - more.iterations, more.local.moves)
+        state = with_more(state, local=more.local._replace(moves=moves))
+        return super().tell(space, state, string, score)
+
     def end_walk(self, space: Space, state: State) -> State:
         """If a walk has just ended, hands it to the pyramid or ends the iteration."""
         own, more, walks = state.own, state.own.more, state.own.more.local
         ended = (own.level == CLIMBING) & (walks.moves > 0)
-        mixed = state.ledger.evaluations - walks.moves - more.iterations
+        barren = state.ledger.evaluations - walks.moves - more.iterations
         cost = max(len(self.units(space)), space.words)  # of a full evaluation, in moves
-        skip = ended & (mixed * _WALKING_TO_MIXING * cost > walks.moves)
+        skip = ended & (barren * cost > walks.moves)
         form = when(ended & ~skip, lambda _: _moves(space).form(walks.walk.position), more.form)
         own = own._replace(
             score=select(ended, walks.walk.score, own.score),

@@ -104,10 +104,24 @@ def idlest(
         place = lax.select(block_at(place) == avoided, count - 1, place)
         return value(get(plan.parts, get(tables.parts, block_at(place), 0))), place
 
-    best = drawn(0)
-    for other in drawn(18), drawn(36):
-        best = select(other[0] < best[0], other, best)
-    return best[1]
+    def challenge(best: tuple[Array, Array]) -> tuple[Array, Array]:
+        for other in drawn(18), drawn(36):
+            best = select(other[0] < best[0], other, best)
+        return best
+
+    return when(count > 2, challenge, drawn(0))[1]
+
+
+def _to_add(word: Array, missing: Array) -> Array:
+    """Half the time only some of the missing jobs, so that recipes get combined."""
+    return lax.select(word.astype(np.int32) & 1 == 0, missing, 1 + below(word, missing - 1))
+
+
+def _to_remove(word: Array, count: Array) -> Array:
+    """One job or, a quarter of the time, any number of them, with few likelier than many."""
+    halvings = below(word << np.uint64(32), 32 - lax.clz(count))
+    several = 1 + (below(word, count) >> halvings)
+    return lax.select(word.astype(np.int32) & 3 == 0, several, np.int32(1))
 
 
 def _fill(
@@ -126,9 +140,7 @@ def _fill(
         )
         missing = -runs_in(get(plan.parts, part), get(tables.member_amounts, index))
         rng, word = draw(rng)
-        runs = missing.astype(np.int32)
-        runs = lax.select(word.astype(np.int32) & 1 == 0, runs, 1 + below(word, runs - 1))
-        block, runs = pin((get(tables.members, index), runs))
+        block, runs = pin((get(tables.members, index), _to_add(word, missing.astype(np.int32))))
 
         def trim(slot: Array, state: tuple[Array, Plan]) -> tuple[Array, Plan]:
             commodity = get(tables.parts, block, slot + 1)
@@ -196,9 +208,7 @@ def step(
 
     grafts = (dice >> 3) & 7 < lax.select(is_machine, *map(np.int32, _GRAFTS))
     rng, plan, due = when(found & grafts, borrow, (rng, plan, found))
-    count = get(plan.counts, block)
-    halvings = below(word << np.uint64(32), 32 - lax.clz(count))
-    runs = lax.select(dice & 3 == 0, 1 + (below(word, count) >> halvings), np.int32(1)) * due
+    runs = _to_remove(word, get(plan.counts, block)) * due
     first, siblings = get(tables.siblings, block, 0), get(tables.siblings, block, 1)
     block, runs, shifts = pin((block, runs, is_machine & (siblings > 1) & (dice & 4 == 0)))
 
