@@ -1,124 +1,189 @@
 """What each ingredient of mo-p3-plus is worth: the method again, with one of them taken out.
 
-python -m experiments.ablation --data DIR [--only walks climbs]
+python -m experiments.ablation --data DIR [--only walks benchmarks climbs]
 """
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
 from unittest import mock
 
 import numpy as np
 
 import mop3jax
-from experiments.common import hits, instance, median_to_target, run_parts, show
-from experiments.plus import concave_problem
-from mop3jax.kernels import aiming
+from experiments.common import costs_to_target, instance, run_parts, show
+from experiments.plus import best_known, clustered_maxcut, concave_problem
+from mop3jax.kernels import aiming, walking
 from mop3jax.kernels.arrays import Array
-from mop3jax.methods import walked
+from mop3jax.methods.aimed import Aimed
 from mop3jax.methods.mo_p3_plus import MoP3Plus
 from mop3jax.methods.walked import Walked
-from mop3jax.problems.plant import rescheduling
+from mop3jax.problems.knapsack import Exchanges
+from mop3jax.problems.maxcut import Flips
+from mop3jax.problems.plant import rescheduling, steps
+from mop3jax.problems.plant.rescheduling import Rescheduling
 from mop3jax.running import programs
-from mop3jax.studies.typeset import number
+from mop3jax.studies.significance import LEVEL, holm, signed_rank
+from mop3jax.studies.typeset import Bold, number
 
-SEEDS = 20
-Change = tuple[object, str, Any]  # what to patch, and with what
-NO_WALKS: Change = (MoP3Plus, "suited_to", lambda self, space: self)
+SEEDS = 50
+FEW_SEEDS = 20  # where each spends its whole budget
+Patch = tuple[object, str, Any]  # what to patch, and with what
+
+
+class Cell(NamedTuple):
+    text: str
+    values: Sequence[float]  # one for each seed; less is better
 
 
 @contextmanager
-def changed(change: Change | None) -> Iterator[None]:
-    with mock.patch.object(programs, "_compiled", {}):  # so that the change is compiled in
-        if change is None:
-            yield
-        else:
-            with mock.patch.object(*change):
-                yield
+def patched(patches: Sequence[Patch]) -> Iterator[None]:
+    with ExitStack() as stack:
+        stack.enter_context(mock.patch.object(programs, "_compiled", {}))  # to compile them in
+        for patch in patches:
+            stack.enter_context(mock.patch.object(*patch))
+        yield
 
 
-def _to_front(problem: Any, front: np.ndarray, budget: int = 10**6) -> str:
-    result = mop3jax.solve(problem, seeds=SEEDS, evaluations=budget, target=front)
-    missed = f" ({hits(result)} of {SEEDS})" if hits(result) < SEEDS else ""
-    return number(median_to_target(result)) + missed
+def _to_front(problem: Any, front: np.ndarray, budget: int = 10**6) -> Cell:
+    costs = costs_to_target(mop3jax.solve(problem, seeds=SEEDS, evaluations=budget, target=front))
+    hits = np.isfinite(costs).sum()
+    return Cell(number(float(np.median(costs))) + (f" ({hits})" if hits < SEEDS else ""), costs)
+
+
+def _after(problem: Any, budget: int, judge: Callable[[np.ndarray], float]) -> Cell:
+    runs = mop3jax.solve(problem, seeds=FEW_SEEDS, evaluations=budget).runs
+    values = [judge(run.front) for run in runs]
+    return Cell(number(float(np.mean(values))), values)
+
+
+def _igd(problem: Any, reference: np.ndarray, budget: int) -> Cell:
+    return _after(problem, budget, lambda front: mop3jax.igd(front, reference, squared=True))
+
+
+def _marked(column: Sequence[Cell]) -> list[str]:
+    """In bold where a cell differs from the first, by a signed-rank test with Holm's correction."""
+    whole, *others = column
+    p_values = holm([signed_rank(cell.values, whole.values)[1] for cell in others])
+    marks = zip(others, p_values, strict=True)
+    return [whole.text, *(Bold(cell.text) if p < LEVEL else cell.text for cell, p in marks)]
 
 
 def _table(
-    title: str, changes: Mapping[str, Change], measures: Mapping[str, Callable[[], str]]
+    title: str, changes: Mapping[str, Sequence[Patch]], measures: Mapping[str, Callable[[], Cell]]
 ) -> None:
-    rows = []
-    for label, change in {"nothing": None, **changes}.items():
-        print(f"without {label}", file=sys.stderr)
-        with changed(change):
-            rows.append([label, *(measure() for measure in measures.values())])
-    show(title, ["taken out", *measures], rows)
+    rows = {}
+    for label, patches in {"nothing": [], **changes}.items():
+        with patched(patches):
+            rows[label] = [measure() for measure in measures.values()]
+        print(f"without {label}:", *(cell.text for cell in rows[label]), sep="  ", file=sys.stderr)
+    columns = map(_marked, zip(*rows.values(), strict=True))
+    show(title, ["taken out", *measures], zip(rows, *columns, strict=True))
 
 
-def walks(arguments: argparse.Namespace) -> None:
-    conclude, end_walk = rescheduling.Rescheduling.conclude, Walked.end_walk
-
-    def unchained(self: Any, floor: Any, trial: Any, keep: Array) -> Any:
-        return conclude(self, floor, trial._replace(move=np.int32(-1)), keep)
-
-    def unweighted(self: Any, floor: Any, trial: Any, keep: Array) -> Any:
-        return conclude(self, floor, trial, keep)._replace(weights=floor.weights)
+def _unmixed_walks() -> Patch:
+    end_walk = Walked.end_walk
 
     def unmixed(self: Any, space: Any, state: Any) -> Any:
         state = end_walk(self, space, state)
         return state._replace(own=state.own._replace(improved=np.False_))
 
-    def makespan() -> str:
-        runs = mop3jax.solve("plant_60_12_101", seeds=4, evaluations=10**6).runs
-        return number(float(np.mean([run.front[:, 0].min() for run in runs])))
+    return Walked, "end_walk", unmixed
 
-    changes: dict[str, Change] = {
-        "walks": NO_WALKS,
-        "the weights of parts": (rescheduling.Rescheduling, "conclude", unweighted),
-        "the second move": (rescheduling.Rescheduling, "conclude", unchained),
-        "the price of work": (rescheduling, "_PRICE", 0.0),
-        "restarts": (walked, "_WALKS_A_RESTART", 2**31 - 1),
-        "the pyramid": (Walked, "end_walk", unmixed),
+
+NO_WALKS: Patch = (MoP3Plus, "suited_to", lambda self, space: self)
+EVERY_WALK: dict[str, list[Patch]] = {
+    "walks": [NO_WALKS],
+    "Luby's lengths": [(walking, "next_luby", lambda pair: pair)],
+    "the pyramid": [_unmixed_walks()],
+}
+
+
+def walks(_: argparse.Namespace) -> None:
+    conclude, idlest = Rescheduling.conclude, steps.idlest
+
+    def unchained(self: Any, floor: Any, trial: Any, keep: Array) -> Any:
+        return conclude(self, floor, trial._replace(move=np.int32(-1)), keep)
+
+    def unweighted(self: Any, floor: Any, trial: Any, keep: Array) -> Any:
+        return conclude(self, floor, trial, keep)._replace(weights=1 + 0 * floor.weights)
+
+    def any_machine(word: Array, tables: Any, plan: Any, *rest: Any) -> Array:
+        return idlest(word, tables, plan._replace(parts=0 * plan.parts), *rest)
+
+    changes: dict[str, list[Patch]] = {
+        **EVERY_WALK,
+        "the weights of parts": [(Rescheduling, "conclude", unweighted)],
+        "their memory": [(rescheduling, "_MEMORY", 0.0)],
+        "the second move": [(Rescheduling, "conclude", unchained)],
+        "the price of work": [(rescheduling, "_PRICE", 0.0)],
+        "grafts": [(steps, "_GRAFTS", (0, 0))],
+        "idle machines first": [(steps, "idlest", any_machine)],
+        "split shortfalls": [(steps, "_to_add", lambda word, missing: missing)],
+        "several jobs at once": [(steps, "_to_remove", lambda word, count: np.int32(1))],
     }
+    generated, budget = mop3jax.load("plant_60_12_101"), 200_000
     measures = {
-        "paint_14_03": lambda: _to_front(*instance("paint_14_03", None)),
-        "plant_60_12_101: least makespan": makespan,
-        "maxcut_25": lambda: _to_front(*instance("maxcut_25", arguments.data)),
+        "paint_12_02": lambda: _to_front(*instance("paint_12_02", None), budget),
+        "paint_14_03": lambda: _to_front(*instance("paint_14_03", None), budget),
+        "least makespan": lambda: _after(generated, budget, lambda front: front[:, 0].min()),
+        "least surplus": lambda: _after(generated, budget, lambda front: front[:, 1].min()),
     }
-    _table("Walks: median evaluations to the front, and mean after 1e6", changes, measures)
+    _table("Plants: evaluations to the front, and the ends of plant_60_12_101", changes, measures)
+
+
+def benchmarks(arguments: argparse.Namespace) -> None:
+    changes: dict[str, list[Patch]] = {
+        **EVERY_WALK,
+        "more mixing when it pays": [(Walked, "tell", Aimed.tell)],
+        "the threshold": [(Flips, "heat", 0.0), (Exchanges, "heat", 0.0)],
+    }
+    clustered = clustered_maxcut(12, 50)
+    front = best_known(clustered)
+    measures = {
+        "maxcut_25": lambda: _to_front(*instance("maxcut_25", arguments.data)),
+        "12 clusters": lambda: _to_front(clustered, front),
+        "maxcut_100": lambda: _igd(*instance("maxcut_100", arguments.data), 10**6),
+        "knapsack_250": lambda: _igd(*instance("knapsack_250", arguments.data), 10**6),
+    }
+    _table("Benchmarks with moves: evaluations to the front, and squared IGD", changes, measures)
 
 
 def climbs(arguments: argparse.Namespace) -> None:
-    """Knapsack goes in as a black box with a repair, without its moves."""
+    """The plant and knapsack go in as black boxes with a repair, without their moves."""
     at_random, turn = aiming.at_random, MoP3Plus.turn
-    knapsack, reference = instance("knapsack_100", arguments.data)
 
     def unmixed(self: Any, space: Any, state: Any) -> Any:
         return turn(self, space, state._replace(own=state.own._replace(improved=np.False_)))
 
-    def igd() -> str:
-        with mock.patch.object(*NO_WALKS):
-            result = mop3jax.solve(knapsack, seeds=6, evaluations=500_000)
-        mean = np.mean([mop3jax.igd(run.front, reference, squared=True) for run in result.runs])
-        return f"{number(float(mean))} in {result.seconds['search']:.1f} s"
+    def seconds() -> Cell:
+        times = [
+            mop3jax.solve("trap5_400", seeds=2, evaluations=200_000).seconds["search"]
+            for _ in range(10)
+        ]
+        return Cell(f"{np.median(times):.2f}", times)
 
-    changes: dict[str, Change] = {
-        "aims": (MoP3Plus, "choose", lambda self, space, state: (state, np.False_)),
-        "kicks": (MoP3Plus, "shake", lambda self, space, rng, noise: (rng, 0 * noise)),
-        "the ends first": (aiming, "at_random", lambda rng, a, i: at_random(rng, a, i + 99)),
-        "write-back": (MoP3Plus, "write_back", lambda self, space, state: state),
-        "lazy trees": (MoP3Plus, "tree_slack", 0.0),
-        "the pyramid": (MoP3Plus, "turn", unmixed),
+    changes: dict[str, list[Patch]] = {
+        "aims": [(MoP3Plus, "choose", lambda self, space, state: (state, np.False_))],
+        "kicks": [(MoP3Plus, "shake", lambda self, space, rng, noise: (rng, 0 * noise))],
+        "the ends first": [(aiming, "at_random", lambda rng, a, i: at_random(rng, a, i + 99))],
+        "write-back": [(MoP3Plus, "write_back", lambda self, space, state: state)],
+        "lazy trees": [(MoP3Plus, "tree_slack", 0.0)],
+        "the pyramid": [(MoP3Plus, "turn", unmixed)],
     }
     measures = {
         "trap5_100": lambda: _to_front(*instance("trap5_100", None), 10**5),
         "lotz_100": lambda: _to_front(*instance("lotz_100", None), 10**5),
         "concave": lambda: _to_front(*concave_problem(), 10**5),
-        "knapsack 100: squared IGD": igd,
+        "paint_12_02": lambda: _to_front(*instance("paint_12_02", None), 200_000),
+        "knapsack_100": lambda: _igd(*instance("knapsack_100", arguments.data), 500_000),
+        "seconds": seconds,
     }
-    _table("Black boxes: median evaluations to the front, and mean after 5e5", changes, measures)
+    with patched([NO_WALKS]):
+        _table("Black boxes: evaluations to the front, squared IGD, and time", changes, measures)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {f.__name__: f for f in (walks, climbs)})
+    run_parts(__doc__, {f.__name__: f for f in (walks, benchmarks, climbs)})

@@ -30,10 +30,13 @@ def hits(result: mop3jax.Result) -> int:
     return sum(run.stopped == "target" for run in result.runs)
 
 
+def costs_to_target(result: mop3jax.Result) -> list[float]:
+    """Each seed's evaluations to the target. A seed that missed it counts as infinite."""
+    return [run.evaluations if run.stopped == "target" else np.inf for run in result.runs]
+
+
 def median_to_target(result: mop3jax.Result) -> float:
-    """The median evaluations to the target. A seed that missed it counts as infinite."""
-    costs = [run.evaluations if run.stopped == "target" else np.inf for run in result.runs]
-    return float(np.median(costs))
+    return float(np.median(costs_to_target(result)))
 
 
 def rate(result: mop3jax.Result) -> float:
