@@ -7,6 +7,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -28,8 +29,10 @@ from mop3jax.running import programs
 from mop3jax.studies.significance import LEVEL, holm, signed_rank
 from mop3jax.studies.typeset import Bold, number
 
-SEEDS = 50
+SEEDS = 200
 FEW_SEEDS = 20  # where each spends its whole budget
+PAINT_PLANTS = ("paint_20_02", "paint_14_03", "paint_20_03")
+GENERATED = ("plant_10_4_101", "plant_20_4_101", "plant_60_12_101")
 Patch = tuple[object, str, Any]  # what to patch, and with what
 
 
@@ -61,6 +64,14 @@ def _after(problem: Any, budget: int, judge: Callable[[np.ndarray], float]) -> C
 
 def _igd(problem: Any, reference: np.ndarray, budget: int) -> Cell:
     return _after(problem, budget, lambda front: mop3jax.igd(front, reference, squared=True))
+
+
+def _missing_volume(name: str) -> Callable[[], Cell]:
+    """In percent of that of a far longer search, up to 1.1 times the worst values of its front."""
+    problem = mop3jax.load(name)
+    best = mop3jax.solve(problem, seeds=2, first_seed=SEEDS, evaluations=20_000_000).front
+    volume = partial(mop3jax.hypervolume, senses=("min", "min"), reference=1.1 * best.max(axis=0))
+    return lambda: _after(problem, 10**6, lambda front: 100 * (1 - volume(front) / volume(best)))
 
 
 def _marked(column: Sequence[Cell]) -> list[str]:
@@ -95,7 +106,6 @@ def _unmixed_walks() -> Patch:
 
 NO_WALKS: Patch = (MoP3Plus, "suited_to", lambda self, space: self)
 EVERY_WALK: dict[str, list[Patch]] = {
-    "walks": [NO_WALKS],
     "Luby's lengths": [(walking, "next_luby", lambda pair: pair)],
     "the pyramid": [_unmixed_walks()],
 }
@@ -124,18 +134,16 @@ def walks(_: argparse.Namespace) -> None:
         "split shortfalls": [(steps, "_to_add", lambda word, missing: missing)],
         "several jobs at once": [(steps, "_to_remove", lambda word, count: np.int32(1))],
     }
-    generated, budget = mop3jax.load("plant_60_12_101"), 200_000
     measures = {
-        "paint_12_02": lambda: _to_front(*instance("paint_12_02", None), budget),
-        "paint_14_03": lambda: _to_front(*instance("paint_14_03", None), budget),
-        "least makespan": lambda: _after(generated, budget, lambda front: front[:, 0].min()),
-        "least surplus": lambda: _after(generated, budget, lambda front: front[:, 1].min()),
+        **{name: partial(_to_front, *instance(name, None)) for name in PAINT_PLANTS},
+        **{name: _missing_volume(name) for name in GENERATED},
     }
-    _table("Plants: evaluations to the front, and the ends of plant_60_12_101", changes, measures)
+    _table("Plants: evaluations to the front, and % of hypervolume missing", changes, measures)
 
 
 def benchmarks(arguments: argparse.Namespace) -> None:
     changes: dict[str, list[Patch]] = {
+        "walks": [NO_WALKS],
         **EVERY_WALK,
         "more mixing when it pays": [(Walked, "tell", Aimed.tell)],
         "the threshold": [(Flips, "heat", 0.0), (Exchanges, "heat", 0.0)],

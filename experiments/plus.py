@@ -124,7 +124,7 @@ def clustered_maxcut(groups: int, bond: int) -> BaseProblem:
 
 def best_known(problem: BaseProblem) -> np.ndarray:
     """The front of long runs of mo-p3, with seeds that no measurement uses."""
-    return mop3jax.solve(problem, method="mo-p3", seeds=4, first_seed=99, evaluations=10**6).front
+    return mop3jax.solve(problem, method="mo-p3", seeds=4, first_seed=999, evaluations=10**6).front
 
 
 def clusters(_: argparse.Namespace) -> None:
