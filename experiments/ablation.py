@@ -30,9 +30,8 @@ from mop3jax.studies.significance import LEVEL, holm, signed_rank
 from mop3jax.studies.typeset import Bold, number
 
 SEEDS = 200
-FEW_SEEDS = 20  # where each spends its whole budget
+FEW_SEEDS = 40  # where each spends its whole budget
 PAINT_PLANTS = ("paint_20_02", "paint_14_03", "paint_20_03")
-GENERATED = ("plant_10_4_101", "plant_20_4_101", "plant_60_12_101")
 Patch = tuple[object, str, Any]  # what to patch, and with what
 
 
@@ -66,9 +65,15 @@ def _igd(problem: Any, reference: np.ndarray, budget: int) -> Cell:
     return _after(problem, budget, lambda front: mop3jax.igd(front, reference, squared=True))
 
 
-def _missing_volume(name: str) -> Callable[[], Cell]:
+def _with_large_orders(name: str) -> mop3jax.Plant:
+    plant = mop3jax.load(name).plant
+    assert plant is not None
+    orders = {commodity: 20 * order for commodity, order in plant.orders.items()}
+    return mop3jax.Plant(orders, plant.recipes)
+
+
+def _missing_volume(problem: Any) -> Callable[[], Cell]:
     """In percent of that of a far longer search, up to 1.1 times the worst values of its front."""
-    problem = mop3jax.load(name)
     best = mop3jax.solve(problem, seeds=2, first_seed=SEEDS, evaluations=20_000_000).front
     volume = partial(mop3jax.hypervolume, senses=("min", "min"), reference=1.1 * best.max(axis=0))
     return lambda: _after(problem, 10**6, lambda front: 100 * (1 - volume(front) / volume(best)))
@@ -118,7 +123,7 @@ def walks(_: argparse.Namespace) -> None:
         return conclude(self, floor, trial._replace(move=np.int32(-1)), keep)
 
     def unweighted(self: Any, floor: Any, trial: Any, keep: Array) -> Any:
-        return conclude(self, floor, trial, keep)._replace(weights=1 + 0 * floor.weights)
+        return conclude(self, floor, trial, keep)._replace(weights=floor.weights)
 
     def any_machine(word: Array, tables: Any, plan: Any, *rest: Any) -> Array:
         return idlest(word, tables, plan._replace(parts=0 * plan.parts), *rest)
@@ -126,7 +131,6 @@ def walks(_: argparse.Namespace) -> None:
     changes: dict[str, list[Patch]] = {
         **EVERY_WALK,
         "the weights of parts": [(Rescheduling, "conclude", unweighted)],
-        "their memory": [(rescheduling, "_MEMORY", 0.0)],
         "the second move": [(Rescheduling, "conclude", unchained)],
         "the price of work": [(rescheduling, "_PRICE", 0.0)],
         "grafts": [(steps, "_GRAFTS", (0, 0))],
@@ -134,9 +138,10 @@ def walks(_: argparse.Namespace) -> None:
         "split shortfalls": [(steps, "_to_add", lambda word, missing: missing)],
         "several jobs at once": [(steps, "_to_remove", lambda word, count: np.int32(1))],
     }
-    measures = {
+    measures: dict[str, Callable[[], Cell]] = {
         **{name: partial(_to_front, *instance(name, None)) for name in PAINT_PLANTS},
-        **{name: _missing_volume(name) for name in GENERATED},
+        "plant_30_6_101": _missing_volume("plant_30_6_101"),
+        "large orders": _missing_volume(_with_large_orders("plant_10_4_101")),
     }
     _table("Plants: evaluations to the front, and % of hypervolume missing", changes, measures)
 

@@ -43,8 +43,8 @@ class Moves(Protocol):
     def blank(self) -> Any:
         """A position, in numpy."""
 
-    def enter(self, last: Any, form: Array, aim: Aim, length: Array) -> Any:
-        """The position of a solution that has been evaluated. `last` is that of the last walk."""
+    def enter(self, form: Array, aim: Aim, length: Array) -> Any:
+        """The position of a solution that has been evaluated."""
 
     def attempt(
         self, rng: Array, position: Any, clock: Clock, archive: Archive

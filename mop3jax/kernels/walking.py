@@ -49,11 +49,11 @@ def next_luby(pair: Array) -> Array:
 
 
 def start(
-    rng: Array, moves: Moves, last: Walk, form: Array, score: Score, aim: Aim, length: Array
+    rng: Array, moves: Moves, form: Array, score: Score, aim: Aim, length: Array
 ) -> tuple[Array, Walk]:
     rng, word = draw(rng)
     heat = moves.heat * jnp.exp2(_HEAT_RANGE * (uniform(word) - 0.5))
-    position = moves.enter(last.position, form, aim, length)
+    position = moves.enter(form, aim, length)
     return rng, Walk(position, score, length, length, heat, np.float64(0))
 
 

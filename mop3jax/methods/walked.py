@@ -22,7 +22,7 @@ from mop3jax.methods.mo_p3 import CLIMBING
 class Walks(NamedTuple):
     walk: walking.Walk
     due: Array  # this iteration's walk has not begun
-    moves: Array  # of all walks, the whole of this one too, and the mixing that has paid off
+    moves: Array  # all walks', this one's in whole, and the mixing that has paid off
     luby: Array
 
 
@@ -53,9 +53,7 @@ class Walked(Aimed):
     def start_walk(self, space: Space, state: State) -> State:
         own, walks, moves = state.own, state.own.more.local, _moves(space)
         length = moves.shortest * walks.luby[1]
-        rng, walk = walking.start(
-            state.rng, moves, walks.walk, own.more.form, own.score, own.aim, length
-        )
+        rng, walk = walking.start(state.rng, moves, own.more.form, own.score, own.aim, length)
         walks = Walks(walk, np.False_, walks.moves + length, walking.next_luby(walks.luby))
         return with_more(state._replace(rng=rng), local=walks)
 

@@ -75,7 +75,7 @@ class Exchanges:
         items, count = self.space.genes, self.space.objectives
         return Packing(np.zeros(items + 2 * _REACH, np.int32), np.zeros(2 * count, np.int32))
 
-    def enter(self, last: Packing, form: Array, aim: Aim, length: Array) -> Packing:
+    def enter(self, form: Array, aim: Aim, length: Array) -> Packing:
         space, chosen = self.space, unpack(form, self.space.genes)
         worth = jnp.maximum(total(aim.weights[:, None] * space.profits), 0)
         bulk = total(space.weights / jnp.maximum(space.capacities, 1)[:, None].astype(float))

@@ -55,7 +55,7 @@ class Flips:
         count, vertices = self.space.objectives, self.space.genes
         return Cut(*(np.zeros(shape, np.int32) for shape in (vertices, (count, vertices), count)))
 
-    def enter(self, last: Cut, form: Array, aim: Aim, length: Array) -> Cut:
+    def enter(self, form: Array, aim: Aim, length: Array) -> Cut:
         sides = 2 * unpack(form, self.space.genes) - 1
         pulls = jnp.sum(self.space.weights * sides, axis=2, dtype=np.int32)
         together = jnp.sum(pulls * sides, axis=1, dtype=np.int32)

@@ -28,8 +28,7 @@ def walk(problem, mend=list):
         moves, (score, form) = space.moves(), space.evaluate(string)
         ones = np.ones(space.objectives)
         aim = aiming.Aim(score.costs - abs(score.costs) / 5, ones, ones / 10)
-        last = walking.finished(moves, space.objectives)
-        rng, start = walking.start(np.uint64(1), moves, last, form, score, aim, np.int64(MOVES))
+        rng, start = walking.start(np.uint64(1), moves, form, score, aim, np.int64(MOVES))
 
         def move(carry, _):
             rng, at, ledger = carry

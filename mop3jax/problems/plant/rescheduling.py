@@ -28,7 +28,6 @@ from mop3jax.problems.plant.tables import Tables
 # Costs are in mean jobs, so these have no unit. They were tuned on generated plants of seeds 0-2.
 _MACHINE_GAIN = 0.5  # of weight, which starts at 1
 _COMMODITY_GAIN = 2.0
-_MEMORY = 0.25  # the share of its gained weight that a part takes into the next walk
 _PRICE = 1.2  # of work, times the root of a walk's moves for each block
 
 _MAGIC = 1.5 * 2.0**32  # added to a float64, it leaves the number in the low bits, in 2^-20ths
@@ -62,8 +61,8 @@ class Rescheduling:
         corner, parts = np.zeros(self.objective_of.max() + 1), np.zeros(len(self.objective_of))
         return Floor(plan, plan, corner, parts, parts, np.float64(0), np.int32(0), np.int32(-1))
 
-    def enter(self, last: Floor, form: Array, aim: Aim, length: Array) -> Floor:
-        plan, weights = plan_of(self.tables, form), 1 + _MEMORY * (last.weights - 1)
+    def enter(self, form: Array, aim: Aim, length: Array) -> Floor:
+        plan, weights = plan_of(self.tables, form), jnp.ones(len(self.objective_of))
         # A price on all work frees machines for others. Longer walks can afford a higher one.
         price = _PRICE * jnp.sqrt(length / len(self.tables.parts))
         limits = self._limits(aim.corner)
