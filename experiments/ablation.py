@@ -1,6 +1,6 @@
 """What each ingredient of mo-p3-plus is worth: the method again, with one of them taken out.
 
-python -m experiments.ablation --data DIR [--only walks benchmarks climbs]
+python -m experiments.ablation --data DIR [--only walks benchmarks climbs trees]
 """
 
 import argparse
@@ -110,6 +110,7 @@ def _unmixed_walks() -> Patch:
 
 
 NO_WALKS: Patch = (MoP3Plus, "suited_to", lambda self, space: self)
+EAGER_TREES: Patch = (MoP3Plus, "tree_slack", 0.0)
 EVERY_WALK: dict[str, list[Patch]] = {
     "Luby's lengths": [(walking, "next_luby", lambda pair: pair)],
     "the pyramid": [_unmixed_walks()],
@@ -171,19 +172,12 @@ def climbs(arguments: argparse.Namespace) -> None:
     def unmixed(self: Any, space: Any, state: Any) -> Any:
         return turn(self, space, state._replace(own=state.own._replace(improved=np.False_)))
 
-    def seconds() -> Cell:
-        times = [
-            mop3jax.solve("trap5_400", seeds=2, evaluations=200_000).seconds["search"]
-            for _ in range(10)
-        ]
-        return Cell(f"{np.median(times):.2f}", times)
-
     changes: dict[str, list[Patch]] = {
         "aims": [(MoP3Plus, "choose", lambda self, space, state: (state, np.False_))],
         "kicks": [(MoP3Plus, "shake", lambda self, space, rng, noise: (rng, 0 * noise))],
         "the ends first": [(aiming, "at_random", lambda rng, a, i: at_random(rng, a, i + 99))],
         "write-back": [(MoP3Plus, "write_back", lambda self, space, state: state)],
-        "lazy trees": [(MoP3Plus, "tree_slack", 0.0)],
+        "lazy trees": [EAGER_TREES],
         "the pyramid": [(MoP3Plus, "turn", unmixed)],
     }
     measures = {
@@ -192,11 +186,22 @@ def climbs(arguments: argparse.Namespace) -> None:
         "concave": lambda: _to_front(*concave_problem(), 10**5),
         "paint_12_02": lambda: _to_front(*instance("paint_12_02", None), 200_000),
         "knapsack_100": lambda: _igd(*instance("knapsack_100", arguments.data), 500_000),
-        "seconds": seconds,
     }
     with patched([NO_WALKS]):
-        _table("Black boxes: evaluations to the front, squared IGD, and time", changes, measures)
+        _table("Black boxes: evaluations to the front, and squared IGD", changes, measures)
+
+
+def trees(arguments: argparse.Namespace) -> None:
+    def seconds(name: str, *patches: Patch) -> float:
+        with patched([NO_WALKS, *patches]):
+            return mop3jax.solve(name, seeds=10, evaluations=200_000).seconds["search"]
+
+    rows = []
+    for name in "trap5_400", "paint_20_02":
+        ratios = [seconds(name, EAGER_TREES) / seconds(name) for _ in range(arguments.pairs)]
+        rows.append([name, f"{np.median(ratios):.1f}"])
+    show("Time without lazy trees, over that with them", ["black box", "ratio"], rows)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {f.__name__: f for f in (walks, benchmarks, climbs)})
+    run_parts(__doc__, {f.__name__: f for f in (walks, benchmarks, climbs, trees)})
