@@ -120,9 +120,6 @@ EVERY_WALK: dict[str, list[Patch]] = {
 def walks(_: argparse.Namespace) -> None:
     conclude, idlest = Rescheduling.conclude, steps.idlest
 
-    def unchained(self: Any, floor: Any, trial: Any, keep: Array) -> Any:
-        return conclude(self, floor, trial._replace(move=np.int32(-1)), keep)
-
     def unweighted(self: Any, floor: Any, trial: Any, keep: Array) -> Any:
         return conclude(self, floor, trial, keep)._replace(weights=floor.weights)
 
@@ -132,7 +129,6 @@ def walks(_: argparse.Namespace) -> None:
     changes: dict[str, list[Patch]] = {
         **EVERY_WALK,
         "the weights of parts": [(Rescheduling, "conclude", unweighted)],
-        "the second move": [(Rescheduling, "conclude", unchained)],
         "the price of work": [(rescheduling, "_PRICE", 0.0)],
         "grafts": [(steps, "_GRAFTS", (0, 0))],
         "idle machines first": [(steps, "idlest", any_machine)],

@@ -1,8 +1,7 @@
 """The walk on a plant: a breakout search (Morris) on the parts of its two maxima.
 
 A maximum is flat under most moves, so a move is judged by the parts that are over the aim's
-corner instead. Each move starts at such a part, and a part that resists gains weight. A move that
-only passes the excess on to another part gets one more move, there, to make up for it.
+corner instead. Each move starts at such a part, and a part that resists gains weight.
 """
 
 import math
@@ -30,18 +29,16 @@ _MACHINE_GAIN = 0.5  # of weight, which starts at 1
 _COMMODITY_GAIN = 2.0
 _PRICE = 1.2  # of work, times the root of a walk's moves for each block
 
-_MAGIC = 1.5 * 2.0**32  # added to a float64, it leaves the number in the low bits, in 2^-20ths
+_MAGIC = np.float64(1.5 * 2**32)  # added to a number, it leaves that in the low bits, in 2^-20ths
 
 
 class Floor(NamedTuple):
     kept: Plan
-    tried: Plan  # differs from `kept` only between the two moves of a chain
+    tried: Plan  # a copy of `kept`, which a move changes in place
     corner: Array  # the aim's, tightened whenever the plan gets inside it
     limits: Array  # the corner, for each part
     weights: Array
     price: Array
-    focus: Array  # the part that the chain began at
-    next_part: Array  # where it goes on, or -1
 
 
 @dataclass(frozen=True)
@@ -59,46 +56,42 @@ class Rescheduling:
     def blank(self) -> Floor:
         plan = Plan(np.zeros(len(self.tables.parts), np.int32), np.zeros(self.tables.origin.shape))
         corner, parts = np.zeros(self.objective_of.max() + 1), np.zeros(len(self.objective_of))
-        return Floor(plan, plan, corner, parts, parts, np.float64(0), np.int32(0), np.int32(-1))
+        return Floor(plan, plan, corner, parts, parts, np.float64(0))
 
     def enter(self, form: Array, aim: Aim, length: Array) -> Floor:
         plan, weights = plan_of(self.tables, form), jnp.ones(len(self.objective_of))
         # A price on all work frees machines for others. Longer walks can afford a higher one.
         price = _PRICE * jnp.sqrt(length / len(self.tables.parts))
-        limits = self._limits(aim.corner)
-        return Floor(plan, plan, aim.corner, limits, weights, price, np.int32(0), np.int32(-1))
+        return Floor(plan, plan, aim.corner, self._limits(aim.corner), weights, price)
 
     def _limits(self, corner: Array) -> Array:
         limits = take(corner, np.maximum(self.objective_of, 0))
         return jnp.where(self.objective_of < 0, np.inf, limits)
 
-    def _index_mask(self) -> int:
-        return 2 ** math.ceil(math.log2(len(self.objective_of))) - 1
-
-    def _refocus(self, rng: Array, floor: Floor) -> tuple[Array, Floor]:
+    def _focus(self, rng: Array, floor: Floor) -> tuple[Array, Floor, Array]:
         """Picks a part that is over its limit, at random. If none is, it asks for more."""
-        count, mask = len(self.objective_of), np.uint32(self._index_mask())
+        count = len(self.objective_of)
+        mask = np.uint32(2 ** math.ceil(math.log2(count)) - 1)
         salts = scramble(np.arange(1, count + 1, dtype=np.uint64)).astype(np.uint32) | np.uint32(1)
         rng, word = draw(rng)
         keys = (((salts * word.astype(np.uint32)) >> 1) & ~mask) | np.arange(count, dtype=np.uint32)
         parts = value(floor.kept.parts)
         key = jnp.min(jnp.where(parts > floor.limits, keys, np.uint32(2**31)))
 
-        def tighten(floor: Floor) -> Floor:
+        def tighten(pair: tuple[Floor, Array]) -> tuple[Floor, Array]:
+            floor = pair[0]
             objective = first(floor.corner < np.inf)
             cost = get(self.score(floor.kept.parts).costs, objective)
             corner = put(floor.corner, just_below(cost), objective)
             limits = self._limits(corner)
-            return floor._replace(corner=corner, limits=limits, focus=first(parts > limits))
+            return floor._replace(corner=corner, limits=limits), first(parts > limits)
 
-        floor = floor._replace(focus=(key & mask).astype(np.int32))
-        return rng, when(key == np.uint32(2**31), tighten, floor)
+        return rng, *when(key == np.uint32(2**31), tighten, (floor, (key & mask).astype(np.int32)))
 
     def attempt(
         self, rng: Array, floor: Floor, clock: Clock, archive: Archive
     ) -> tuple[Array, Floor, Trial]:
-        rng, floor = when(floor.next_part < 0, lambda pair: self._refocus(*pair), (rng, floor))
-        part = lax.select(floor.next_part < 0, floor.focus, floor.next_part)
+        rng, floor, part = self._focus(rng, floor)
         rng, tried = step(rng, self.tables, floor.tried, part, part < self.machines, archive)
 
         def excess(parts: Array) -> Array:
@@ -110,29 +103,18 @@ class Rescheduling:
         price = floor.price * clock.remaining
         prices = jnp.where(self.objective_of == 0, price, 0) * self.tables.units
         rises = floor.weights * (excess(new) - excess(old) + prices * (new - old))
-        # As whole numbers, the sum and the maximum vectorise.
-        rises = lax.bitcast_convert_type(rises + _MAGIC, np.int64) - np.float64(_MAGIC).view(
-            np.int64
-        )
-        mask = self._index_mask()
-        keys = (rises & ~mask) | np.arange(len(self.objective_of))
-        worst = jnp.max(jnp.where(new > floor.limits, keys, 0))
-        culprit = jnp.where(worst > mask, worst & mask, -1).astype(np.int32)
-        return (
-            rng,
-            floor._replace(tried=tried),
-            Trial(self.score(tried.parts), jnp.sum(rises), culprit),
-        )
+        # As whole numbers, the sum vectorises.
+        rises = lax.bitcast_convert_type(rises + _MAGIC, np.int64) - _MAGIC.view(np.int64)
+        trial = Trial(self.score(tried.parts), jnp.sum(rises), part)
+        return rng, floor._replace(tried=tried), trial
 
     def conclude(self, floor: Floor, trial: Trial, keep: Array) -> Floor:
-        goes_on = ~keep & (floor.next_part < 0) & (trial.move >= 0)
         kept = when(keep, lambda _: floor.tried, floor.kept)
-        tried = when(~keep & ~goes_on, lambda _: kept, floor.tried)
-        gain = jnp.where(floor.focus < self.machines, _MACHINE_GAIN, _COMMODITY_GAIN)
-        gain = jnp.where(goes_on | (trial.change < 0), 0, gain)
-        weights = put(floor.weights, get(floor.weights, floor.focus) + gain, floor.focus)
-        next_part = lax.select(goes_on, trial.move, np.int32(-1))
-        return floor._replace(kept=kept, tried=tried, weights=weights, next_part=next_part)
+        tried = when(~keep, lambda _: kept, floor.tried)
+        part = trial.move
+        gain = jnp.where(part < self.machines, _MACHINE_GAIN, _COMMODITY_GAIN)
+        weight = get(floor.weights, part) + jnp.where(trial.change < 0, 0, gain)
+        return floor._replace(kept=kept, tried=tried, weights=put(floor.weights, weight, part))
 
     def form(self, floor: Floor) -> Array:
         return floor.kept.counts
