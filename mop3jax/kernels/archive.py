@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from mop3jax.kernels.arrays import Array, first, get, paste, put, repeat, when, window
+from mop3jax.kernels.arrays import Array, first, get, paste, pin, put, repeat, when, window
 from mop3jax.kernels.space import Score
 
 CHUNK = 16  # entries compared at once; capacity is a multiple of it
@@ -23,7 +23,7 @@ class Archive(NamedTuple):
     strings: Array  # uint32[capacity, words]
     size: Array
     violation: Array  # shared by all entries
-    hint: Array  # the chunk that last rejected a candidate, and will likely reject the next
+    hint: Array  # the place that last rejected a candidate, and will likely reject the next
 
 
 def empty(capacity: int, objectives: int, words: int) -> Archive:
@@ -62,17 +62,20 @@ def _first_where(
 
 
 def covers(archive: Archive, costs: Array) -> tuple[Array, Array]:
-    """Whether an entry is at least as good in every objective, and the chunk to try next time."""
+    """Whether an entry is at least as good in every objective, and the hint for next time.
+
+    It tries the hinted entry, then that entry's chunk, then every chunk.
+    """
     chex.assert_shape(costs, (len(archive.costs),))
     chunks = _chunks(archive)
 
-    def holds(index: Array) -> Array:
-        return _first_where(archive, index, jnp.less_equal, costs) < CHUNK
-
     def scan(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        return holds(state[2]), state[2], state[2] + 1
+        _, hint, turn = state
+        chunk = lax.select(turn < 0, lax.div(hint, np.int32(CHUNK)), turn)
+        offset = pin(_first_where(archive, chunk, jnp.less_equal, costs))
+        return offset < CHUNK, lax.select(offset < CHUNK, chunk * CHUNK + offset, hint), turn + 1
 
-    start = (holds(archive.hint), archive.hint, np.int32(0))
+    start = (jnp.all(costs_at(archive, archive.hint) <= costs), archive.hint, np.int32(-1))
     return lax.while_loop(lambda state: ~state[0] & (state[2] < chunks), scan, start)[:2]
 
 

@@ -5,6 +5,7 @@ runs that its commodities can all spare, or that one of them misses, and stops a
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
 import chex
@@ -80,7 +81,10 @@ def add_jobs(tables: Tables, plan: Plan, block: Array, runs: Array) -> Plan:
         return put(parts, get(parts, part) + runs * get(tables.amounts, block, slot), part)
 
     counts = put(plan.counts, get(plan.counts, block) + runs, block)
-    return Plan(counts, repeat(_slots(tables, block), add, plan.parts))
+    slots = _slots(tables, block)
+    if isinstance(slots, int):  # LLVM does not unroll a loop that writes to the parts
+        return Plan(counts, reduce(lambda parts, slot: add(slot, parts), range(slots), plan.parts))
+    return Plan(counts, repeat(slots, add, plan.parts))
 
 
 def spare_jobs(tables: Tables, plan: Plan, block: Array) -> Array:
