@@ -2,7 +2,7 @@
 
 import argparse
 import multiprocessing
-import resource
+import re
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -19,11 +19,15 @@ BY_SEEDS = [("paint_20_02", seeds, 100_000) for seeds in (1, 2, 10, 50, 500)]
 LARGE = [("paint_20_03", "mo-p3", 50, 200_000), ("plant_200_40_100", "mo-p3-plus", 50, 10**6)]
 
 
+def peak_memory() -> float:
+    """This process's own, in GB, on Linux. `getrusage` would include its parent's."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) * 1024e-9
+
+
 def _measure(name: str, method: str, seeds: int, evaluations: int) -> tuple[int, float, float]:
     problem = mop3jax.load(name)
     result = mop3jax.solve(problem, method=method, seeds=seeds, evaluations=evaluations)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # GB, on Linux
-    return problem.genes, 1e9 / rate(result), peak
+    return problem.genes, 1e9 / rate(result), peak_memory()
 
 
 def measure(name: str, method: str, seeds: int, evaluations: int) -> tuple[int, float, float]:
