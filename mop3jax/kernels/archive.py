@@ -62,7 +62,7 @@ def _first_where(
 
 
 def covers(archive: Archive, costs: Array) -> tuple[Array, Array]:
-    """Whether an entry is at least as good in every objective, and the hint for next time.
+    """Whether an entry is at least as good in every objective, and its place, or else the hint.
 
     It tries the hinted entry, then that entry's chunk, then every chunk.
     """

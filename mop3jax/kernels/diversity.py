@@ -7,8 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from mop3jax.kernels.archive import CHUNK, Archive, covers
-from mop3jax.kernels.arrays import Array, first, get, pin, put, repeat, when, window
+from mop3jax.kernels.archive import Archive, costs_at, covers
+from mop3jax.kernels.arrays import Array, get, pin, put, repeat, when
 from mop3jax.kernels.bits import any_set
 from mop3jax.kernels.space import Score
 
@@ -17,11 +17,9 @@ _FAR = np.int32(2**30)
 
 def find(archive: Archive, score: Score) -> tuple[Array, Array]:
     """Whether an entry has exactly this score, and its index. No other entry then covers it."""
-    covered, chunk = covers(archive, score.costs)
-    entries = window(archive.costs, (len(archive.costs), CHUNK), 0, chunk * CHUNK)
-    offset = first(jnp.all(entries == score.costs[:, None], axis=0))
-    found = covered & (offset < CHUNK) & (score.violation == archive.violation)
-    return found, chunk * CHUNK + offset
+    _, index = covers(archive, score.costs)
+    same = jnp.all(costs_at(archive, index) == score.costs)
+    return same & (score.violation == archive.violation), index
 
 
 def offer(archive: Archive, index: Array, string: Array) -> Archive:
